@@ -1,0 +1,44 @@
+"""Instances, options and results as frozen dataclasses. Depends on nothing else in the package."""
+
+from switchroute.model.errors import InputError
+from switchroute.model.graph import GraphPacking, Network, SteinerProblem, WeightedGraph
+from switchroute.model.options import Options
+from switchroute.model.result import (
+    Bounds,
+    Certificate,
+    Edge,
+    Node,
+    Price,
+    Result,
+    RoutedNet,
+    Solution,
+    Status,
+)
+from switchroute.model.switchbox import Block, Channel, EdgeRule, Net, Pin, Switchbox
+
+Instance = Switchbox | Channel | GraphPacking | SteinerProblem | Network
+
+__all__ = [
+    "Block",
+    "Bounds",
+    "Certificate",
+    "Channel",
+    "Edge",
+    "EdgeRule",
+    "GraphPacking",
+    "InputError",
+    "Instance",
+    "Net",
+    "Network",
+    "Node",
+    "Options",
+    "Pin",
+    "Price",
+    "Result",
+    "RoutedNet",
+    "Solution",
+    "Status",
+    "SteinerProblem",
+    "Switchbox",
+    "WeightedGraph",
+]

@@ -1,0 +1,29 @@
+"""The one exception that bad input raises, and the checks that the dataclasses share."""
+
+MAX_WEIGHT = 1e100
+
+
+class InputError(ValueError):
+    """A file, an instance or an option that cannot be used; reads `file:line: cause`."""
+
+    def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause, file, line)
+        self.cause = cause
+        self.file = file
+        self.line = line
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
+        return f"{place}: {self.cause}" if place else self.cause
+
+
+def require(condition: bool, cause: str) -> None:
+    """Raise `InputError(cause)` unless the condition holds."""
+    if not condition:
+        raise InputError(cause)
+
+
+def require_weight(weight: float, what: str = "a weight") -> None:
+    """Refuse a cost that is negative, not a number, or so large that sums of it overflow."""
+    if not 0 <= weight <= MAX_WEIGHT:
+        raise InputError(f"{what} must be a number from 0 to {MAX_WEIGHT:g}, not {weight}")

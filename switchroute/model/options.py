@@ -1,0 +1,54 @@
+"""What a caller can choose about a solve."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from switchroute.model.errors import require, require_weight
+
+MAX_LAYERS = 64
+SEARCHES = ("auto", "branch-and-cut", "cp-sat")
+FORMULATIONS = ("ucb", "dcb", "nmc", "emc", "cf", "se", "dcbn")
+CUT_CLASSES = (
+    "steiner-cut",
+    "partition",
+    "alternating-cycle",
+    "grid",
+    "critical-cut",
+    "flow-balance",
+    "crossing",
+    "vertex-splitting",
+    "local",
+    "node-partition",
+    "two-cover",
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    """The settings of one solve. `cuts=None` leaves the classes to the solver."""
+
+    model: str
+    layers: int = 2
+    via_cost: float = 1
+    time_limit: float | None = None
+    gap: float = 0.0
+    search: str = "auto"
+    cuts: tuple[str, ...] | None = None
+    threads: int = 1
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        require(1 <= self.layers <= MAX_LAYERS, f"layers must be from 1 to {MAX_LAYERS}")
+        require_weight(self.via_cost, "the via cost")
+        require(self.time_limit is None or self.time_limit >= 0, "the time limit must be >= 0")
+        require(self.gap >= 0, "the gap must be >= 0")
+        require(self.threads >= 1, "threads must be at least 1")
+        require(self.seed >= 0, "the seed must be >= 0")
+        require_choice("search", self.search, SEARCHES)
+        for kind in self.cuts or ():
+            require_choice("cut class", kind, CUT_CLASSES)
+
+
+def require_choice(what: str, value: str, choices: Collection[str]) -> None:
+    """Raise `InputError` with the choices unless `value` is one of them."""
+    require(value in choices, f"the {what} cannot be {value!r} here; use {', '.join(choices)}")
