@@ -1,0 +1,1 @@
+"""Array kernels: shortest paths, flows, Steiner dynamic programs and planar duals."""

@@ -1,0 +1,8 @@
+"""The array types of the package. One integer and one float type keep each kernel compiled once."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]

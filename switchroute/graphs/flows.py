@@ -1,0 +1,146 @@
+"""Maximum flows, and the directed Steiner cuts that they find."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from switchroute.graphs.arrays import Flags, Floats, Ints
+from switchroute.graphs.graph import Graph
+from switchroute.graphs.jit import inner, kernel
+
+_EMPTY = 1e-10
+
+
+class Search(NamedTuple):
+    """A breadth-first search: `via[v]` is the arc that reached v, -1 at its start, else -2."""
+
+    via: Ints
+    queue: Ints
+
+
+def new_search(graph: Graph) -> Search:
+    return Search(np.full(graph.nodes, -2), np.empty(graph.nodes, np.int64))
+
+
+@inner
+def reach(
+    graph: Graph, residual: Floats, origin: int, goal: int, backward: bool, search: Search
+) -> int:
+    """Search along (or against) arcs with room left, up to `goal`; return how many were reached."""
+    via, queue = search.via, search.queue
+    for node in range(len(via)):
+        via[node] = -2
+    via[origin], queue[0] = -1, origin
+    done, size = 0, 1
+    while done < size and via[goal] == -2:
+        node = queue[done]
+        done += 1
+        for arc in range(graph.start[node], graph.start[node + 1]):
+            head = graph.head[arc]
+            if via[head] == -2 and residual[graph.twin[arc] if backward else arc] > _EMPTY:
+                via[head], queue[size] = arc, head
+                size += 1
+    return size
+
+
+@inner
+def augment(
+    graph: Graph, residual: Floats, source: int, sink: int, wanted: float, search: Search
+) -> float:
+    """Send up to `wanted` more flow and return how much went.
+
+    If that is less, `search` is left holding the source's side of a minimum cut.
+    """
+    sent = 0.0
+    while sent < wanted:
+        reach(graph, residual, source, sink, False, search)
+        if search.via[sink] == -2:
+            break
+        amount, node = np.inf, sink
+        while node != source:
+            amount = min(amount, residual[search.via[node]])
+            node = graph.tail[search.via[node]]
+        node = sink
+        while node != source:
+            arc = search.via[node]
+            residual[arc] -= amount
+            residual[graph.twin[arc]] += amount
+            node = graph.tail[arc]
+        sent += amount
+    return sent
+
+
+@kernel
+def _augment(
+    graph: Graph, residual: Floats, source: int, sink: int, wanted: float, search: Search
+) -> float:
+    return augment(graph, residual, source, sink, wanted, search)
+
+
+def minimum_cut(
+    graph: Graph, capacity: Floats, source: int, sink: int, enough: float = np.inf
+) -> tuple[float, Flags]:
+    """A minimum cut's value and source side; once the flow is `enough`, the side means nothing."""
+    search = new_search(graph)
+    value = _augment(graph, np.array(capacity, float), source, sink, float(enough), search)
+    return value, search.via > -2
+
+
+@inner
+def _write_cut(graph: Graph, search: Search, backward: bool, arcs: Ints, size: int) -> int:
+    """Append the arcs that leave (or, backward, enter) the nodes reached."""
+    for arc in range(len(graph.head)):
+        if search.via[graph.tail[arc]] > -2 and search.via[graph.head[arc]] == -2:
+            arcs[size] = graph.twin[arc] if backward else arc
+            size += 1
+    return size
+
+
+@kernel
+def _nested_cuts(
+    graph: Graph,
+    residual: Floats,
+    usable: Flags,
+    root: int,
+    sink: int,
+    search: Search,
+    arcs: Ints,
+    ends: Ints,
+) -> int:
+    """Write the front and back cut of a short flow, fill them, and look again (nested cuts)."""
+    count, flow = 0, 0.0
+    while count + 2 < len(ends) and ends[count] + 2 * len(residual) <= len(arcs):
+        flow += augment(graph, residual, root, sink, 1 - 1e-6 - flow, search)
+        if flow >= 1 - 1e-6:
+            break
+        ends[count + 1] = _write_cut(graph, search, False, arcs, ends[count])
+        reach(graph, residual, sink, root, True, search)
+        ends[count + 2] = _write_cut(graph, search, True, arcs, ends[count + 1])
+        for index in range(ends[count], ends[count + 2]):
+            if usable[arcs[index]]:
+                residual[arcs[index]] += 1.0
+        count += 2
+    return count
+
+
+def violated_steiner_cuts(
+    graph: Graph, x: Floats, usable: Flags, terminals: Ints, nested: int = 3, creep: float = 1e-6
+) -> list[Ints]:
+    """Arc sets that part terminal 0 from another terminal and carry less than 1 of `x`.
+
+    The list is empty only if there is none. Creep flow, a little extra on every usable arc,
+    makes the cuts found those with the fewest arcs. Arcs that are not usable are left out.
+    """
+    search = new_search(graph)
+    arcs, ends = np.empty(4 * graph.arcs + 1, np.int64), np.zeros(2 * nested + 1, np.int64)
+    cuts = []
+    for sink in terminals[1:].tolist():
+        if _augment(graph, x.copy(), terminals[0], sink, 1 - 1e-6, search) >= 1 - 1e-6:
+            continue
+        for capacity in (x + creep * usable, x.copy()):
+            count = _nested_cuts(graph, capacity, usable, terminals[0], sink, search, arcs, ends)
+            found = [arcs[ends[i] : ends[i + 1]] for i in range(count)]
+            cuts += [cut[usable[cut]] for cut in found]
+            if count:
+                break
+    return cuts
