@@ -1,0 +1,176 @@
+"""`solve` and `bounds`: from an instance to the solver for its kind.
+
+Solvers are imported on their own thread, so that importing the package stays instant and a time
+limit holds from the first moment.
+"""
+
+import importlib
+import math
+import os
+import threading
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from switchroute.check import VerificationError, check_solution, check_wires
+from switchroute.engine.events import Listener
+from switchroute.model import (
+    Bounds,
+    InputError,
+    Instance,
+    Network,
+    Options,
+    Result,
+    SteinerProblem,
+)
+from switchroute.model.options import FORMULATIONS, require_choice
+from switchroute.model.switchbox import LAYERED_MODELS
+
+if TYPE_CHECKING:
+    from switchroute.engine.run import Run
+
+
+def solve(
+    instance: Instance,
+    model: str | None = None,
+    *,
+    layers: int = 2,
+    via_cost: float = 1,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    search: str = "auto",
+    cuts: Iterable[str] | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    start: Result | None = None,
+    progress: Listener | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """Solve an instance to proven optimality, or return the best result at a limit.
+
+    `start` is a stored solution to begin from, and `progress` receives the solver's events.
+    Setting `stop`, or Ctrl-C, acts like the time limit. Bad options raise `InputError`.
+    """
+    options = Options(
+        _model(instance, model),
+        layers,
+        via_cost,
+        time_limit,
+        gap,
+        search,
+        _cut_classes(cuts),
+        min(_cores(), 2) if threads is None else threads,
+        seed,
+    )
+    if start is not None:
+        _require_usable_start(instance, options, start)
+    run = _run(instance, options, progress, stop, lambda s, run: s.solve(instance, run, start))
+    result = run.result()
+    if options.model in LAYERED_MODELS:
+        return replace(result, layers=layers, via_cost=via_cost)
+    return result
+
+
+def bounds(
+    instance: Instance,
+    model: str | None = None,
+    *,
+    formulation: str | None = None,
+    cuts: Iterable[str] | None = None,
+    layers: int = 2,
+    via_cost: float = 1,
+    time_limit: float | None = None,
+    progress: Listener | None = None,
+    stop: threading.Event | None = None,
+) -> Bounds:
+    """The LP bound of a formulation with these cut classes, without search.
+
+    The formulation is `dcb` by default, and `dcbn` for a Steiner tree with node weights.
+    """
+    if formulation is None:
+        weighted = isinstance(instance, SteinerProblem) and any(instance.node_weights.values())
+        formulation = "dcbn" if weighted else "dcb"
+    chosen = formulation.lower()
+    require_choice("formulation", chosen, FORMULATIONS)
+    options = Options(
+        _model(instance, model), layers, via_cost, time_limit, cuts=_cut_classes(cuts)
+    )
+    run = _run(instance, options, progress, stop, lambda s, run: s.bounds(instance, run, chosen))
+    feasible = run.lower < math.inf
+    return Bounds(
+        instance=instance.name,
+        model=options.model,
+        formulation=chosen,
+        lp_value=float(f"{run.scale.real(run.lp_value):.11g}") if feasible else None,
+        lower_bound=run.scale.real(run.lower) if feasible else None,
+        lp_rounds=run.lp_rounds,
+        cuts=dict(run.cuts),
+        seconds=run.seconds,
+        converged=run.converged or not feasible,
+    )
+
+
+def _run(
+    instance: Instance,
+    options: Options,
+    progress: Listener | None,
+    stop: threading.Event | None,
+    job: Callable[[ModuleType, "Run"], None],
+) -> "Run":
+    from switchroute.engine.anytime import run_anytime
+    from switchroute.engine.run import Run
+
+    def work() -> None:
+        from switchroute.graphs.jit import on_first_compilation
+
+        notice = "compiling the solver's kernels; later runs load them from a cache"
+        with on_first_compilation(lambda: run.notice(notice)):
+            job(_solver_for(instance), run)
+
+    run: Run = Run(
+        instance.name,
+        options,
+        lambda solution: check_solution(instance, options, solution, run.tracks),
+        progress,
+    )
+    try:
+        run_anytime(work, run, stop)
+        for kind, record in list(run.separators.items()):
+            calls = f"{record.calls} calls, {run.cuts[kind]} cuts, {record.seconds:.2f} s"
+            run.notice(f"{kind}: {calls}", detail=True)
+    finally:
+        run.silence()
+    return run
+
+
+def _solver_for(instance: Instance) -> ModuleType:
+    """The package with `solve(instance, run, start)` and `bounds(instance, run, formulation)`."""
+    packages: dict[type, str] = {SteinerProblem: "steiner", Network: "survivable"}
+    return importlib.import_module(f"switchroute.{packages.get(type(instance), 'routing')}")
+
+
+def _model(instance: Instance, model: str | None) -> str:
+    chosen = instance.MODELS[0] if model is None else model
+    require_choice("model", chosen, instance.MODELS)
+    return chosen
+
+
+def _cut_classes(cuts: Iterable[str] | None) -> tuple[str, ...] | None:
+    if isinstance(cuts, str):
+        return tuple(kind.strip() for kind in cuts.split(",") if kind.strip())
+    return None if cuts is None else tuple(cuts)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _require_usable_start(instance: Instance, options: Options, start: Result) -> None:
+    """Only the start's wires count: they must be a solution under today's options."""
+    if start.upper_bound is None:
+        raise InputError("the start holds no solution")
+    try:
+        check_wires(instance, options, start.nets, start.tracks)
+    except VerificationError as fault:
+        raise InputError(f"the start does not solve this instance: {fault}") from None

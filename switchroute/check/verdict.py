@@ -1,0 +1,53 @@
+"""What a check concludes."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+
+class VerificationError(Exception):
+    """A result is wrong for its instance; the message says where."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A check that passed. `summary` says in words how much of the result it covers.
+
+    `cost` is the recomputed cost of the solution, `certified_bound` the recomputed bound of the
+    certificate, and `optimal` whether the two meet.
+    """
+
+    summary: str
+    cost: float | None = None
+    certified_bound: float | None = None
+    optimal: bool = False
+
+
+@dataclass(frozen=True)
+class Tally:
+    """A valid solution added up: its cost, each net's length and its vias."""
+
+    cost: Fraction
+    lengths: tuple[Fraction, ...]
+    vias: int = 0
+
+
+def expect(condition: bool, fault: str) -> None:
+    """Raise `VerificationError(fault)` unless the condition holds."""
+    if not condition:
+        raise VerificationError(fault)
+
+
+def exact(number: float) -> Fraction:
+    """The number as its shortest decimal reads."""
+    return Fraction(number) if isinstance(number, int) else Fraction(repr(float(number)))
+
+
+def show(number: Fraction | float) -> float:
+    """A number as it is printed: whole ones without a decimal point."""
+    return int(number) if number % 1 == 0 and -(2**53) < number < 2**53 else float(number)
+
+
+def expect_equal(what: str, stated: float | None, actual: Fraction) -> None:
+    """Compare a stated number with the recomputed one, allowing for a float's last digits."""
+    close = stated is not None and abs(stated - actual) <= 1e-14 * actual
+    expect(close, f"{what} is given as {stated} but is {show(actual)}")

@@ -1,0 +1,75 @@
+"""The checks that all problems share: stated costs, bounds and status."""
+
+import importlib
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+
+from switchroute.check.verdict import (
+    Tally,
+    Verdict,
+    VerificationError,
+    expect,
+    expect_equal,
+    show,
+)
+from switchroute.model import (
+    InputError,
+    Instance,
+    Network,
+    Options,
+    Result,
+    RoutedNet,
+    Solution,
+    SteinerProblem,
+)
+
+
+def check_wires(
+    instance: Instance, options: Options, nets: Sequence[RoutedNet], tracks: int | None = None
+) -> Tally:
+    """Check that the edges solve the instance, whatever lengths they state, and add them up."""
+    modules: dict[type, str] = {SteinerProblem: "steiner", Network: "network"}
+    module = importlib.import_module(f"switchroute.check.{modules.get(type(instance), 'routing')}")
+    tally: Tally = module.tally(instance, options, nets, tracks)
+    return tally
+
+
+def check_solution(
+    instance: Instance, options: Options, solution: Solution, tracks: int | None = None
+) -> Tally:
+    """Check the edges and every number that is stated with them."""
+    tally = check_wires(instance, options, solution.nets, tracks)
+    for net, length in zip(solution.nets, tally.lengths, strict=True):
+        expect_equal(f"the length of net {net.name}", net.length, length)
+    expect_equal("the cost", solution.cost, tally.cost)
+    expect_equal("the number of vias", solution.vias, Fraction(tally.vias))
+    return tally
+
+
+def verify(instance: Instance, result: Result) -> Verdict:
+    """Check a result against its instance; raise `VerificationError` if it is wrong."""
+    options = _options(instance, result)
+    lower, upper = result.lower_bound, result.upper_bound
+    for number in (lower, upper, result.gap):
+        expect(number is None or math.isfinite(number), f"{number} is no bound or gap")
+    solved = result.status in ("optimal", "feasible")
+    expect(solved == (upper is not None), f"status {result.status} with upper bound {upper}")
+    if upper is None:
+        expect(not any(net.edges for net in result.nets), f"status {result.status} with wires")
+        return Verdict("The result holds no solution to check; its status rests on the solver.")
+    solution = Solution(upper, result.nets, result.vias or 0)
+    tally = check_solution(instance, options, solution, result.tracks)
+    expect_equal("the wire length", result.wire_length, sum(tally.lengths, Fraction(0)))
+    expect(lower is None or lower <= upper, f"the lower bound {lower} is above the cost {upper}")
+    expect(result.status != "optimal" or lower == upper, "status optimal, but the bounds differ")
+    return Verdict(f"The solution is valid and costs {show(tally.cost)}.", show(tally.cost))
+
+
+def _options(instance: Instance, result: Result) -> Options:
+    expect(result.model in instance.MODELS, f"model {result.model} does not fit this instance")
+    layers = 2 if result.layers is None else result.layers
+    try:
+        return Options(result.model, layers, 1 if result.via_cost is None else result.via_cost)
+    except InputError as fault:
+        raise VerificationError(str(fault)) from None

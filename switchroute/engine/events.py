@@ -1,0 +1,29 @@
+"""What a running solver tells its listener. Solvers never print."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a solve, sent when a phase begins, a bound moves or an LP is solved."""
+
+    phase: str
+    seconds: float
+    lower_bound: float | None
+    upper_bound: float | None
+    lp_rounds: int
+    cuts: int
+    nodes: int
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A sentence for the user; one marked `detail` is meant for verbose output only."""
+
+    text: str
+    detail: bool = False
+
+
+Event = Progress | Notice
+Listener = Callable[[Event], None]

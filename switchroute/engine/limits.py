@@ -1,0 +1,54 @@
+"""When to stop: a deadline, or a request from another thread."""
+
+import math
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+class Stopped(Exception):
+    """Unwinds a solver whose time is up or whose answer is no longer needed."""
+
+
+class Limits:
+    """A deadline and a stop switch, which also reaches into native solvers."""
+
+    def __init__(self, seconds: float | None = None) -> None:
+        self._deadline = math.inf if seconds is None else time.monotonic() + seconds
+        self._stopped = False
+        self._lock = threading.Lock()
+        self._interrupts: list[Callable[[], object]] = []
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left; infinite without a deadline."""
+        return 0.0 if self._stopped else max(0.0, self._deadline - time.monotonic())
+
+    @property
+    def reached(self) -> bool:
+        return self.remaining == 0
+
+    def check(self) -> None:
+        """Raise `Stopped` if the solve should end."""
+        if self.reached:
+            raise Stopped
+
+    def stop(self) -> None:
+        """End the solve. Calling again repeats the interrupt, for a solver that just started."""
+        with self._lock:
+            self._stopped = True
+            for interrupt in self._interrupts:
+                interrupt()
+
+    @contextmanager
+    def interrupting(self, interrupt: Callable[[], object]) -> Iterator[None]:
+        """Have `stop` call `interrupt` while the block runs."""
+        with self._lock:
+            self.check()
+            self._interrupts.append(interrupt)
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._interrupts.remove(interrupt)

@@ -1,0 +1,186 @@
+"""One live GLOP model, and bounds that hold whatever its tolerances did."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from ortools.linear_solver import pywraplp
+
+from switchroute.engine.cut import Cut, CutMatrix
+from switchroute.engine.limits import Limits
+from switchroute.graphs.arrays import Flags, Floats, Ints
+
+# Without presolve and scaling GLOP restarts from its last basis.
+_PARAMETERS = "use_preprocessing:false use_scaling:false change_status_to_imprecise:false"
+_PENALTIES = (1e3, 1e6)
+_ROUNDOFF = 2.0**-48
+
+
+@dataclass(frozen=True)
+class LpSolution:
+    """A point, a bound on the LP over all columns, and the reduced costs behind that bound.
+
+    `bound` is infinite if the LP is proven infeasible. Unless `feasible`, `x` violates rows.
+    """
+
+    x: Floats
+    value: float
+    bound: float
+    reduced_costs: Floats
+    duals: Floats
+    feasible: bool
+
+
+class LinearProgram:
+    """min `offset + costs . x` over `0 <= x <= upper` (default 1) and the rows added.
+
+    GLOP sees only the working set of columns, `active` (default all). Rows are kept in full, so
+    the bound and the reduced costs cover the other columns too.
+    """
+
+    def __init__(
+        self,
+        costs: Floats,
+        upper: Floats | None = None,
+        active: Flags | None = None,
+        offset: float = 0.0,
+    ) -> None:
+        self.costs = np.array(costs, float)
+        self.offset = offset
+        self.lower = np.zeros(len(costs))
+        self.upper = np.ones(len(costs)) if upper is None else np.array(upper, float)
+        self.active = np.zeros(len(costs), bool)
+        self.rows: list[Cut | None] = []
+        positive = self.costs[self.costs > 0]
+        self.typical_cost = float(np.median(positive)) if len(positive) else 1.0
+        self._glop = pywraplp.Solver.CreateSolver("GLOP")
+        self._variables: dict[int, pywraplp.Variable] = {}
+        self._constraints: list[pywraplp.Constraint] = []
+        self._vacant: list[int] = []
+        self._primal_is_warm = False
+        # Held at 0, except to find the duals that prove an LP infeasible.
+        self._elastic = self._glop.NumVar(0, 0, "")
+        self.activate(np.arange(len(costs)) if active is None else np.flatnonzero(active))
+
+    def add_columns(self, costs: Floats, upper: float = 1.0) -> Ints:
+        """Append columns that no row holds yet, and return their indices."""
+        added = np.arange(len(self.costs), len(self.costs) + len(costs))
+        self.costs = np.append(self.costs, costs)
+        self.lower = np.append(self.lower, np.zeros(len(costs)))
+        self.upper = np.append(self.upper, np.full(len(costs), upper))
+        self.active = np.append(self.active, np.zeros(len(costs), bool))
+        self.activate(added)
+        return added
+
+    def activate(self, columns: Ints) -> None:
+        """Bring columns into the working set."""
+        fresh = np.zeros(len(self.costs), bool)
+        fresh[columns] = True
+        fresh &= ~self.active
+        if not fresh.any():
+            return
+        self.active |= fresh
+        objective = self._glop.Objective()
+        for column in np.flatnonzero(fresh).tolist():
+            variable = self._glop.NumVar(self.lower[column], self.upper[column], "")
+            objective.SetCoefficient(variable, self.costs[column] / self.typical_cost)
+            self._variables[column] = variable
+        for cut, constraint in zip(self.rows, self._constraints, strict=True):
+            if cut is not None:
+                self._write(constraint, cut, fresh)
+        self._primal_is_warm = bool(self.rows)
+
+    def add_row(self, cut: Cut) -> int:
+        """Add a row and return its index in `rows`."""
+        if not self._vacant:
+            self._vacant.append(len(self.rows))
+            self.rows.append(None)
+            self._constraints.append(self._glop.Constraint())
+        row = self._vacant.pop()
+        self.rows[row] = cut
+        constraint = self._constraints[row]
+        constraint.SetLb(float(cut.rhs))
+        constraint.SetCoefficient(self._elastic, 1.0)
+        self._write(constraint, cut, self.active)
+        self._primal_is_warm = False
+        return row
+
+    def drop_row(self, row: int) -> None:
+        """Remove a row. GLOP cannot delete one, so it is emptied and used for a later cut."""
+        self.rows[row] = None
+        self._constraints[row].Clear()
+        self._constraints[row].SetLb(-math.inf)
+        self._vacant.append(row)
+
+    def set_bounds(self, lower: Floats, upper: Floats) -> None:
+        """Replace the bounds of all columns."""
+        self.activate(np.flatnonzero(lower > 0))
+        changed = self.active & ((lower != self.lower) | (upper != self.upper))
+        self.lower, self.upper = np.array(lower, float), np.array(upper, float)
+        for column in np.flatnonzero(changed).tolist():
+            self._variables[column].SetBounds(self.lower[column], self.upper[column])
+            self._primal_is_warm = False
+
+    def holds(self, x: Floats) -> bool:
+        """Whether a point satisfies every row."""
+        return all(cut.violation(x) <= 1e-9 for cut in self.rows if cut)
+
+    def solve(self, limits: Limits) -> LpSolution:
+        """Solve over the working set."""
+        if self._run_glop(limits, dual=not self._primal_is_warm):
+            return self._read()
+        return self._solve_elastic(limits)
+
+    def _solve_elastic(self, limits: Limits) -> LpSolution:
+        """Let rows be missed at a penalty, since GLOP's word "infeasible" is no proof."""
+        solution = self._from_duals(self.lower.copy(), np.zeros(len(self.rows)), feasible=False)
+        self._elastic.SetUb(math.inf)
+        for penalty in _PENALTIES:
+            self._glop.Objective().SetCoefficient(self._elastic, penalty * (len(self.rows) + 1))
+            if self._run_glop(limits, dual=True) or self._run_glop(limits, dual=False):
+                solution = self._read()
+                waiting = ~self.active & (self.upper > 0) & (solution.reduced_costs < 0)
+                if solution.feasible or solution.bound == math.inf or waiting.any():
+                    break
+        self._elastic.SetUb(0)
+        return solution
+
+    def _run_glop(self, limits: Limits, dual: bool) -> bool:
+        method = f" use_dual_simplex:{str(dual).lower()}"
+        self._glop.SetSolverSpecificParametersAsString(_PARAMETERS + method)
+        with limits.interrupting(self._glop.InterruptSolve):
+            status = self._glop.Solve()
+        limits.check()
+        return bool(status == pywraplp.Solver.OPTIMAL)
+
+    def _read(self) -> LpSolution:
+        x = np.zeros(len(self.costs))
+        x[list(self._variables)] = [each.solution_value() for each in self._variables.values()]
+        duals = np.array([each.dual_value() for each in self._constraints]) * self.typical_cost
+        feasible = self._elastic.solution_value() < 1e-7
+        return self._from_duals(np.clip(x, self.lower, self.upper), duals, feasible)
+
+    def _from_duals(self, x: Floats, duals: Floats, feasible: bool) -> LpSolution:
+        """Any y >= 0 gives the bound y.b + min (c - yA).x over the column bounds."""
+        binding = [row for row in np.flatnonzero(duals > 0).tolist() if self.rows[row]]
+        matrix = CutMatrix([cut for row in binding if (cut := self.rows[row])])
+        y = duals[binding]
+        charged = matrix.combine(y, len(self.costs))
+        gain = math.fsum(y * matrix.rhs)
+        error = _ROUNDOFF * (y @ abs(matrix.rhs) + y[matrix.rows] @ abs(matrix.values))
+        reduced = self.costs - charged
+        bound = self.offset + gain + self._least(reduced) - error
+        if not feasible and gain + self._least(-charged) > error + 1e-9 * y.sum():
+            bound = math.inf
+        value = self.offset + float(self.costs @ x)
+        return LpSolution(x, value, float(bound), reduced, duals, feasible)
+
+    def _least(self, costs: Floats) -> float:
+        return float(np.sum(costs * np.where(costs < 0, self.upper, self.lower)))
+
+    def _write(self, constraint: pywraplp.Constraint, cut: Cut, wanted: Flags) -> None:
+        kept = wanted[cut.columns]
+        put, variables = constraint.SetCoefficient, self._variables
+        columns, values = cut.columns[kept].tolist(), cut.coefficients[kept].tolist()
+        for column, value in zip(columns, values, strict=True):
+            put(variables[column], value)

@@ -1,0 +1,207 @@
+"""The state that the threads of one solve share: both bounds, the incumbent and the counts."""
+
+import math
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from switchroute.engine.events import Listener, Notice, Progress
+from switchroute.engine.limits import Limits
+from switchroute.engine.scale import CostScale, decimal, plain, round_up
+from switchroute.graphs.arrays import Floats
+from switchroute.model import Certificate, Options, Result, Solution, Status
+
+# Where weights had to be rounded, "optimal" means within this relative gap.
+TOLERANCE = 1e-9
+
+
+@dataclass
+class SeparatorRecord:
+    """How often a separator ran, and for how long."""
+
+    calls: int = 0
+    seconds: float = 0.0
+
+
+class Run:
+    """One solve in progress. `lower`, `upper` and `cutoff` are in the units of `scale`.
+
+    A solver begins with `to_units`, reports through `offer`, `raise_bound` and
+    `prove_infeasible`, and calls `limits.check()` often. It returns once `closed`.
+    `check` raises for a wrong solution.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        options: Options,
+        check: Callable[[Solution], object],
+        listener: Listener | None = None,
+    ) -> None:
+        self.name = name
+        self.options = options
+        self.limits = Limits(options.time_limit)
+        self.random = np.random.default_rng(options.seed)
+        self.scale = CostScale()
+        self.lower = 0.0
+        self.upper = math.inf
+        self.solution: Solution | None = None
+        self.certificate: Certificate | None = None
+        self.reason: str | None = None
+        self.conflict: tuple[str, ...] = ()
+        self.tracks: int | None = None
+        self.lp_value = 0.0
+        self.converged = False
+        self.lp_rounds = 0
+        self.nodes = 0
+        self.cuts: Counter[str] = Counter()
+        self.separators: dict[str, SeparatorRecord] = {}
+        self._check = check
+        self._listener = listener
+        self._phase = "preprocess"
+        self._weights = np.zeros(0)
+        self._started = time.monotonic()
+        self._lock = threading.RLock()
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def cutoff(self) -> float:
+        """The highest cost that would still improve on the incumbent."""
+        if self.scale.exact or self.upper == math.inf:
+            return self.upper - 1
+        return self.upper - 1 - math.floor(self.upper * TOLERANCE / 4)
+
+    @property
+    def closed(self) -> bool:
+        """Whether nothing is left to search for."""
+        return self.lower > self.cutoff or self.lower == math.inf
+
+    def to_units(self, weights: Floats) -> Floats:
+        """Choose the scale from all the instance's weights, and return them in its units."""
+        with self._lock:
+            self._weights = weights
+            scale = CostScale.of(weights, self.solution.cost if self.solution else math.inf)
+            self.scale, self.lower, self.upper = scale, 0.0, math.inf
+        return scale.units(weights)
+
+    def gains_from_rescaling(self) -> bool:
+        """Whether rounded weights left a gap that a second pass, in a finer unit, could close."""
+        if not self.closed or self.solution is None or self._status() == "optimal":
+            return False
+        return CostScale.of(self._weights, self.solution.cost).unit < self.scale.unit
+
+    def offer(self, units: float, build: Callable[[], Solution]) -> bool:
+        """Make a solution of this many units the incumbent if it is better, after checking it."""
+        if units >= self.upper:
+            return False
+        solution = build()
+        self._check(solution)
+        with self._lock:
+            if units >= self.upper:
+                return False
+            if units < self.lower:
+                raise RuntimeError(f"a solution of {units} contradicts the bound {self.lower}")
+            self.upper = units
+            if self.solution is None or solution.cost <= self.solution.cost:
+                self.solution = solution
+            self._bounds_moved()
+        return True
+
+    def raise_bound(self, bound: float) -> None:
+        """Record that no solution better than the incumbent costs less than `bound`."""
+        with self._lock:
+            bound = min(round_up(bound), self.upper)
+            if self.lower < bound < math.inf:
+                self.lower = bound
+                self._bounds_moved()
+
+    def prove_infeasible(self, reason: str, conflict: tuple[str, ...] = ()) -> None:
+        """Record that there is no solution. A later call may give a better reason."""
+        with self._lock:
+            if self.solution is not None:
+                raise RuntimeError(f"a checked solution contradicts the proof that {reason}")
+            self.lower, self.reason, self.conflict = math.inf, reason, conflict
+
+    def enter(self, phase: str) -> None:
+        """Begin a phase, unless the solve should end."""
+        self.limits.check()
+        self._phase = phase
+        self.report()
+
+    def report(self) -> None:
+        """Tell the listener where the solve stands."""
+        with self._lock:
+            if self._listener:
+                counts = self.lp_rounds, sum(dict(self.cuts).values()), self.nodes
+                self._listener(Progress(self._phase, self.seconds, *self._real_bounds(), *counts))
+
+    def notice(self, text: str, detail: bool = False) -> None:
+        """Send the listener a sentence."""
+        with self._lock:
+            if self._listener:
+                self._listener(Notice(text, detail))
+
+    def silence(self) -> None:
+        """Send no further event."""
+        with self._lock:
+            self._listener = None
+
+    def result(self) -> Result:
+        """The best that is known now."""
+        with self._lock:
+            solution, status = self.solution, self._status()
+            lower, upper = self._real_bounds()
+            if status == "optimal":
+                lower = upper
+            return Result(
+                instance=self.name,
+                model=self.options.model,
+                status=status,
+                lower_bound=lower,
+                upper_bound=upper,
+                gap=0.0 if status == "optimal" else self._gap(),
+                wire_length=_wire_length(solution) if solution else None,
+                vias=solution.vias if solution else None,
+                seconds=self.seconds,
+                lp_rounds=self.lp_rounds,
+                cuts=dict(self.cuts),
+                nets=solution.nets if solution else (),
+                reason=self.reason,
+                conflict=self.conflict,
+                tracks=self.tracks,
+                certificate=None if status == "infeasible" else self.certificate,
+            )
+
+    def _real_bounds(self) -> tuple[float | None, float | None]:
+        lower = None if self.lower == math.inf else self.scale.real(self.lower)
+        return lower, self.solution.cost if self.solution else None
+
+    def _gap(self) -> float | None:
+        lower, upper = self._real_bounds()
+        if lower is None or upper is None:
+            return None
+        return max(0.0, (upper - lower) / upper) if upper else 0.0
+
+    def _status(self) -> Status:
+        gap = self._gap()
+        if gap is None:
+            return "infeasible" if self.lower == math.inf else "unknown"
+        proven = self.closed and (self.scale.exact or gap <= TOLERANCE)
+        return "optimal" if proven else "feasible"
+
+    def _bounds_moved(self) -> None:
+        self.report()
+        gap = self._gap()
+        if self.options.gap > 0 and gap is not None and gap <= self.options.gap:
+            self.limits.stop()
+
+
+def _wire_length(solution: Solution) -> float:
+    return plain(sum(decimal(net.length) for net in solution.nets))
