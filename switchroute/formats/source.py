@@ -1,0 +1,99 @@
+"""The one place where bytes become text: size limit, encoding and line ends."""
+
+import codecs
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+from switchroute.model import InputError
+
+MAX_FILE_BYTES = 256 * 2**20
+STDIN = "-"
+
+FilePath = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Windows-1252 with its five holes filled, so that different bytes always stay different names.
+_WINDOWS = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
+
+
+@dataclass(frozen=True)
+class Source:
+    """A decoded file. `file` is its name in messages, and `stem` the default instance name."""
+
+    file: str
+    stem: str
+    lines: tuple[str, ...]
+
+    @classmethod
+    def open(cls, path: FilePath) -> "Source":
+        """Read a file, or standard input for `-`."""
+        return cls.decode(read_bytes(path), shown_name(path))
+
+    @classmethod
+    def decode(cls, data: bytes, file: str = "<input>") -> "Source":
+        """Decode UTF-8, UTF-16, UTF-32 or else a Windows code page, with any line ends."""
+        text = _text(data, file).replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
+        if "\0" in text:
+            raise InputError("this is no text file; unpack it, or save it as text or CSV", file)
+        lines = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n").split("\n")
+        return cls(file, Path(file).stem.strip("<>"), tuple(lines))
+
+    def error(self, line: int | None, cause: str) -> InputError:
+        """The exception for a fault at a line (from 1), or in the file as a whole."""
+        return InputError(cause, self.file, line)
+
+
+def shown_name(path: FilePath) -> str:
+    """How messages name this path."""
+    return "<stdin>" if path == STDIN else os.fsencode(path).decode(errors="replace")
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """A file's content; one past the size limit is refused unread."""
+    try:
+        if path == STDIN:
+            data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+        else:
+            with open(path, "rb") as stream:
+                _require_size(os.fstat(stream.fileno()).st_size, path)
+                data = stream.read(MAX_FILE_BYTES + 1)
+    except OSError as fault:
+        raise InputError(f"cannot be read: {fault.strerror}", shown_name(path)) from None
+    _require_size(len(data), path)
+    return data
+
+
+def _require_size(size: int, path: FilePath) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(
+            f"the file is past the limit of {MAX_FILE_BYTES >> 20} MB", shown_name(path)
+        )
+
+
+def _text(data: bytes, file: str) -> str:
+    encoding = _wide_encoding(data)
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise InputError(f"the text is broken {encoding}; save it as UTF-8", file) from None
+        return data.removeprefix(codecs.BOM_UTF8).decode("latin-1").translate(_WINDOWS)
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 or UTF-32 by its mark, or unmarked UTF-16 by the zero half of its ASCII letters."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
