@@ -1,0 +1,51 @@
+"""The Gomory-Hu tree, which holds a minimum cut for every pair of nodes (Gusfield's algorithm)."""
+
+import numpy as np
+
+from switchroute.graphs.arrays import Flags, Floats, Ints
+from switchroute.graphs.flows import Search, augment, new_search
+from switchroute.graphs.graph import Graph
+from switchroute.graphs.jit import kernel
+
+
+def light_cuts(graph: Graph, capacity: Floats, below: float) -> tuple[Floats, Flags]:
+    """The tree's cuts that carry less than `below`: their values, and one shore of each as a row.
+
+    `capacity` has one entry per edge. No shore holds node 0.
+    """
+    parent, value = np.zeros(graph.nodes, np.int64), np.full(graph.nodes, np.inf)
+    _grow_tree(graph, capacity[graph.edge], np.empty(graph.arcs), new_search(graph), parent, value)
+    light = np.flatnonzero(value < below)
+    row = np.full(graph.nodes, -1)
+    row[light] = np.arange(len(light))
+    shores = np.zeros((len(light), graph.nodes), bool)
+    _mark_subtrees(parent, row, shores)
+    return value[light], shores
+
+
+@kernel
+def _grow_tree(
+    graph: Graph, capacity: Floats, residual: Floats, search: Search, parent: Ints, value: Floats
+) -> None:
+    for source in range(1, len(parent)):
+        sink = parent[source]
+        for arc in range(len(capacity)):
+            residual[arc] = capacity[arc]
+        flow = augment(graph, residual, source, sink, np.inf, search)
+        value[source] = flow
+        for node in range(len(parent)):
+            if node != source and parent[node] == sink and search.via[node] > -2:
+                parent[node] = source
+        if search.via[parent[sink]] > -2:
+            parent[source], parent[sink] = parent[sink], source
+            value[source], value[sink] = value[sink], flow
+
+
+@kernel
+def _mark_subtrees(parent: Ints, row: Ints, shores: Flags) -> None:
+    for node in range(len(parent)):
+        above = node
+        while above != 0:
+            if row[above] >= 0:
+                shores[row[above], node] = True
+            above = parent[above]

@@ -1,0 +1,75 @@
+"""Branch-and-cut on one piece."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+import numpy as np
+
+from switchroute.engine.branch import BranchAndCut
+from switchroute.engine.loop import CutLoop
+from switchroute.engine.run import Run
+from switchroute.graphs.arrays import Flags, Floats
+from switchroute.model import Solution
+from switchroute.survivable.formulation import Formulation
+from switchroute.survivable.heuristic import Designer
+from switchroute.survivable.piece import Piece
+from switchroute.survivable.separators import optional_separators, required_separators
+
+# A network within this share of the best one is worth the local search.
+_PROMISING = 0.01
+
+
+class PieceRun(Run):
+    """A piece's own bounds and best network, under the limits and counts of the whole run.
+
+    `changed` is called whenever they may have moved. The whole run checks the networks.
+    """
+
+    def __init__(self, piece: Piece, whole: Run, changed: Callable[[], object]) -> None:
+        super().__init__(whole.name, replace(whole.options, gap=0.0), lambda _: None)
+        self.limits, self.scale = whole.limits, whole.scale
+        self.cuts, self.separators = whole.cuts, whole.separators
+        self.piece = piece
+        self.network = np.ones(piece.edges, bool)
+        self._changed = changed
+        self._designer = Designer(piece)
+        self._seen: set[bytes] = set()
+
+    def report(self) -> None:
+        self._changed()
+
+    def design(self, x: Floats) -> None:
+        """Offer a network guided by these edge values."""
+        network = self._designer.build(x)
+        fingerprint = np.packbits(network).tobytes()
+        if self._cost(network) > (1 + _PROMISING) * self.upper or fingerprint in self._seen:
+            return
+        self._seen.add(fingerprint)
+        self._offer(network)
+        while not self.closed:
+            self.limits.check()
+            better = self._designer.improve(network)
+            if self._cost(better) >= self._cost(network):
+                return
+            network = better
+            self._offer(network)
+
+    def search(self, kinds: Collection[str], ceiling: float) -> None:
+        """Find the best network, or prove that none costs at most `ceiling`."""
+        formulation = Formulation(self.piece)
+        lp = formulation.program(self._designer.candidates | self.network)
+        reserve = optional_separators(formulation, kinds)
+        loop = CutLoop(lp, required_separators(formulation), self, reserve)
+        priority = formulation.priority()
+        BranchAndCut(
+            loop, lambda x: self.design(formulation.whole(x).y), priority, ceiling
+        ).search()
+
+    def _cost(self, network: Flags) -> float:
+        return float(self.piece.cost[network].sum())
+
+    def _offer(self, network: Flags) -> None:
+        cost = self._cost(network)
+        if cost < self.upper:
+            self.network = network
+            self.offer(cost, lambda: Solution(cost, ()))

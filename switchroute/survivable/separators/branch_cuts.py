@@ -1,0 +1,32 @@
+"""Directed cuts, separated exactly: z(cut of W) / 2 + t(arcs into W) >= 1.
+
+They hold for every W with an office and without the root. Either the core reaches into W, and
+then by two edges, or a branch enters it. Summed over the parts of a partition they give its
+partition inequality, so nodes of type 0 need no heuristic.
+"""
+
+import numpy as np
+
+from switchroute.engine.pool import CutPool
+from switchroute.graphs.arrays import Floats
+from switchroute.graphs.flows import violated_steiner_cuts
+from switchroute.survivable.formulation import CUT, Formulation
+
+
+class BranchCuts:
+    kind = CUT
+
+    def __init__(self, formulation: Formulation) -> None:
+        self._formulation = formulation
+        piece = formulation.piece
+        offices = np.flatnonzero(piece.types == 1)
+        self._terminals = np.append(piece.root, offices[offices != piece.root])
+
+    def separate(self, x: Floats, pool: CutPool) -> None:
+        formulation, graph = self._formulation, self._formulation.piece.graph
+        x = formulation.complete(x)
+        capacity = x[graph.edge] / 2 + x[formulation.t]
+        usable = np.ones(graph.arcs, bool)
+        found = violated_steiner_cuts(graph, capacity, usable, self._terminals, nested=1)
+        for arcs in {arcs.tobytes(): arcs for arcs in found}.values():
+            pool.add(formulation.row(CUT, 1, (graph.edge[arcs], 0.5), (formulation.t[arcs], 1)))

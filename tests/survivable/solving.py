@@ -1,0 +1,25 @@
+"""Ways into the solver below the public API."""
+
+from switchroute import survivable
+from switchroute.check import check_solution
+from switchroute.engine.run import Run
+from switchroute.model import Options
+from switchroute.survivable.problem import Problem
+
+
+def new_run(instance, model, **settings):
+    options = Options(model, **settings)
+    return Run(instance.name, options, lambda found: check_solution(instance, options, found))
+
+
+def whole_piece(instance, model):
+    return Problem(instance, new_run(instance, model)).whole
+
+
+def proven_cost(instance, model, decomposed=True, **settings):
+    """The optimum, or None if the instance is proven infeasible."""
+    run = new_run(instance, model, **settings)
+    survivable.solve(instance, run, None, decomposed)
+    result = run.result()
+    assert result.status in ("optimal", "infeasible")
+    return result.upper_bound
