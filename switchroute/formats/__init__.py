@@ -15,6 +15,7 @@ from switchroute.model.options import require_choice
 
 # Each format's extensions, in the order in which the readers are asked about a file's content.
 EXTENSIONS = {
+    "stp": (".stp", ".gr"),
     "sbx": (".sbx",),
     "sb": (".sb",),
     "channel": (".channel", ".chan"),

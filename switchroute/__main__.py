@@ -1,0 +1,6 @@
+"""`python -m switchroute`."""
+
+from switchroute.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,96 @@
+"""The options that several commands share."""
+
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from switchroute.formats import FORMATS
+from switchroute.model import GraphPacking, Network, SteinerProblem, Switchbox
+from switchroute.model.options import CUT_CLASSES, SEARCHES
+
+Decorator = Callable[[Any], Any]
+
+MODELS = (*Switchbox.MODELS, *Network.MODELS, *SteinerProblem.MODELS, *GraphPacking.MODELS)
+
+
+def together(*decorators: Decorator) -> Decorator:
+    """One decorator that adds these options in this order."""
+
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+reading = together(
+    click.option(
+        "--format",
+        type=click.Choice(FORMATS, case_sensitive=False),
+        metavar="F",
+        help=f"The input's format, if its content should not decide: {', '.join(FORMATS)}.",
+    ),
+    click.option(
+        "--tracks",
+        type=click.IntRange(min=0),
+        metavar="N",
+        help="The rows between a channel's pins.  [default: the fewest]",
+    ),
+)
+
+problem = together(
+    click.option(
+        "--model",
+        type=click.Choice(MODELS, case_sensitive=False),
+        metavar="M",
+        help="Switchboxes: knock-knee (default), manhattan, aligned, crossed. "
+        "Networks: 2econ (default), 2ncon.",
+    ),
+    click.option("--layers", default=2, metavar="N", help="For aligned and crossed.  [default: 2]"),
+    click.option(
+        "--via-cost",
+        type=float,
+        default=1,
+        metavar="C",
+        callback=lambda _context, _option, cost: (
+            int(cost) if cost % 1 == 0 and cost < 2**53 else cost
+        ),
+        help="For aligned and crossed.  [default: 1]",
+    ),
+    click.option("--time-limit", type=float, metavar="S", help="Stop after S seconds."),
+    click.option(
+        "--cuts",
+        metavar="A,B",
+        help="The cut classes to separate:\n\n\b\n"
+        + ",\n".join(", ".join(CUT_CLASSES[i : i + 3]) for i in range(0, len(CUT_CLASSES), 3)),
+    ),
+)
+
+search = together(
+    click.option("--gap", default=0.0, metavar="G", help="Stop at relative gap G; 0.01 is 1%."),
+    click.option(
+        "--search",
+        type=click.Choice(SEARCHES, case_sensitive=False),
+        default="auto",
+        metavar="S",
+        help="How a gap left by the cuts is closed: auto (default), branch-and-cut, cp-sat.",
+    ),
+    click.option("--threads", type=int, metavar="N", help="Threads per solve.  [default: up to 2]"),
+    click.option("--seed", default=0, metavar="N", help="The random seed.  [default: 0]"),
+)
+
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
+
+loudness = together(
+    click.option("-q", "--quiet", is_flag=True, help="Only errors on standard error."),
+    click.option(
+        "-v", "--verbose", is_flag=True, help="Details on standard error, and uncut tables."
+    ),
+)
+
+
+def verbosity(quiet: bool, verbose: bool) -> int:
+    """-1, 0 or 1."""
+    return -1 if quiet else int(verbose)

@@ -1,0 +1,109 @@
+"""`switchroute solve`."""
+
+import sys
+from typing import Any
+
+import click
+
+from switchroute import api
+from switchroute.cli import options
+from switchroute.cli.files import read_instance, read_stored, require_output, require_packing
+from switchroute.cli.process import STATUS_CODES, leave, say, stop_on_signals
+from switchroute.formats import qoblib, write_result
+from switchroute.formats.atomic import write_atomically
+from switchroute.formats.result import dumps
+from switchroute.model import Instance, Result
+from switchroute.report.progress import ProgressPrinter
+from switchroute.report.text import write
+
+_MOST_PICTURE_ROWS = 120
+
+
+@click.command()
+@click.argument("path", metavar="INPUT")
+@options.problem
+@options.search
+@click.option("--start", metavar="RESULT", help="Begin from a stored solution.")
+@options.reading
+@options.as_json
+@click.option("-o", "--output", metavar="FILE", help="Write the JSON result, or a QOBLIB .sol.")
+@click.option(
+    "--picture/--no-picture",
+    default=None,
+    help="Draw the routed box.  [default: on a terminal where it fits]",
+)
+@options.loudness
+def solve(
+    path: str,
+    start: str | None,
+    format: str | None,
+    tracks: int | None,
+    as_json: bool,
+    output: str | None,
+    picture: bool | None,
+    quiet: bool,
+    verbose: bool,
+    **settings: Any,
+) -> None:
+    """Solve one instance to proven optimality.
+
+    INPUT is a file, a QOBLIB folder, - for standard input, or the name of a bundled box such as
+    difficult.sbx. Ctrl-C gives the best result so far.
+    """
+    if output == "-":
+        output, as_json = None, True
+    instance = read_instance(path, format, tracks, quiet)
+    stored = read_stored(start, instance) if start else None
+    if output:
+        require_output(output, path)
+        if _is_sol(output):
+            require_packing(instance, output)
+    with stop_on_signals() as stop:
+        with ProgressPrinter(sys.stderr, options.verbosity(quiet, verbose)) as progress:
+            result = api.solve(instance, start=stored, progress=progress, stop=stop, **settings)
+        try:
+            if output:
+                _store(instance, result, output)
+        finally:
+            if as_json:
+                write(sys.stdout, dumps(result) + "\n")
+            else:
+                _print(instance, result, picture, verbose)
+    leave(STATUS_CODES[result.status])
+
+
+def _is_sol(path: str) -> bool:
+    return path.lower().endswith(".sol")
+
+
+def _store(instance: Instance, result: Result, path: str) -> None:
+    if not _is_sol(path):
+        write_result(result, path)
+    elif result.upper_bound is None:
+        say(f"{path} was not written: there is no routing")
+    else:
+        write_atomically(path, qoblib.dumps_solution(require_packing(instance, path), result))
+
+
+def _print(instance: Instance, result: Result, picture: bool | None, complete: bool) -> None:
+    from switchroute.report import tables
+    from switchroute.report.console import console, show
+    from switchroute.report.scene import scene
+    from switchroute.report.terminal import TerminalPicture
+
+    screen, drawing, width = console(), None, 0
+    suits = screen.is_terminal and screen.encoding.startswith("utf") and bool(result.nets)
+    grid = scene(instance, result) if picture or (picture is None and suits) else None
+    if grid:
+        drawn = TerminalPicture(grid)
+        fits = drawn.width <= screen.width and grid.box.height * grid.layers <= _MOST_PICTURE_ROWS
+        if picture or fits:
+            drawing, width = drawn.render(), drawn.width
+    show(
+        tables.heading(instance, result.model),
+        tables.net_table(instance, result, complete),
+        drawing,
+        tables.cut_table(result.cuts),
+        tables.result_summary(result),
+        width=width,
+    )

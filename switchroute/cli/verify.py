@@ -1,0 +1,40 @@
+"""`switchroute verify`."""
+
+import json
+import sys
+from dataclasses import asdict
+
+import click
+
+from switchroute import check
+from switchroute.cli import options
+from switchroute.cli.files import read_instance, read_stored
+from switchroute.cli.process import Exit, leave
+from switchroute.report.text import printable, write
+
+
+@click.command()
+@click.argument("path", metavar="INPUT")
+@click.argument("stored", metavar="RESULT")
+@options.reading
+@options.as_json
+@click.option("-q", "--quiet", is_flag=True, help="Only errors on standard error.")
+def verify(
+    path: str, stored: str, format: str | None, tracks: int | None, as_json: bool, quiet: bool
+) -> None:
+    """Check a stored result and its certificate.
+
+    The check shares no code with the solvers. RESULT is a JSON result, a QOBLIB .sol file, or - for
+    standard input.
+    """
+    instance = read_instance(path, format, tracks, quiet)
+    result = read_stored(stored, instance)
+    try:
+        verdict, valid = check.verify(instance, result), True
+    except check.VerificationError as fault:
+        verdict, valid = check.Verdict(f"The result is rejected: {fault}."), False
+    if as_json:
+        write(sys.stdout, json.dumps({"valid": valid, **asdict(verdict)}) + "\n")
+    else:
+        write(sys.stdout, "".join(f"{printable(line)}\n" for line in verdict.summary.split("\n")))
+    leave(Exit.OK if valid else Exit.CHECK_FAILED)

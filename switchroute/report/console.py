@@ -1,0 +1,30 @@
+"""Printing through rich, with markup off."""
+
+import os
+import sys
+
+from rich.console import Console, RenderableType
+
+from switchroute.report.text import write
+
+_PIPE_COLUMNS = 100
+
+
+def console() -> Console:
+    """A console for standard output that shows every string as it is."""
+    piped = not sys.stdout.isatty() and "COLUMNS" not in os.environ
+    return Console(
+        markup=False, emoji=False, highlight=False, width=_PIPE_COLUMNS if piped else None
+    )
+
+
+def show(*parts: RenderableType | None, width: int = 0) -> None:
+    """Print the parts with blank lines between them, at least `width` columns wide."""
+    target = console()
+    target.width = max(target.width, width)
+    blocks = []
+    for part in filter(None, parts):
+        with target.capture() as captured:
+            target.print(part)
+        blocks.append("".join(line.rstrip() + "\n" for line in captured.get().splitlines()))
+    write(sys.stdout, "\n".join(blocks))

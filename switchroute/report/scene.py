@@ -1,0 +1,96 @@
+"""A grid instance and its routing, in the one form that pictures and layouts start from."""
+
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import cast
+
+from switchroute.model import (
+    Block,
+    Channel,
+    GraphPacking,
+    Instance,
+    Net,
+    Pin,
+    Price,
+    Result,
+    Switchbox,
+)
+from switchroute.model.result import GridNode
+from switchroute.model.switchbox import LAYERED_MODELS, Side
+from switchroute.report.wires import Wire
+
+_UNROUTED_TRACKS = 3
+
+
+@dataclass(frozen=True)
+class Scene:
+    """`wires` runs beside `box.nets`. Pins on the boundary have a side wherever one is free."""
+
+    box: Switchbox
+    model: str
+    layers: int
+    wires: tuple[Wire, ...]
+    prices: tuple[Price, ...] = ()
+
+    @property
+    def layered(self) -> bool:
+        return self.model in LAYERED_MODELS
+
+    def node(self, pin: Pin) -> GridNode:
+        """Where the pin lies in this model."""
+        return pin.x, pin.y, min(pin.layer, self.layers - 1)
+
+
+def scene(instance: Instance, result: Result | None = None) -> Scene | None:
+    """The scene, or None if the instance is no grid. The result's wires must have been checked."""
+    result = result or Result(instance.name, instance.MODELS[0], "unknown")
+    if isinstance(instance, GraphPacking):
+        return _packing(instance, result) if instance.graph.coordinates else None
+    if isinstance(instance, Channel):
+        known = (tracks for tracks in (result.tracks, instance.tracks) if tracks is not None)
+        instance = instance.box(next(known, _UNROUTED_TRACKS))
+    if not isinstance(instance, Switchbox):
+        return None
+    edges = {net.name: net.edges for net in result.nets}
+    wires = tuple(Wire.of(edges.get(net.name, ())) for net in instance.nets)
+    layers = (result.layers or 2) if result.model in LAYERED_MODELS else 1
+    prices = result.certificate.prices if result.certificate else ()
+    return Scene(_with_sides(instance), result.model, layers, wires, prices)
+
+
+def _with_sides(box: Switchbox) -> Switchbox:
+    taken = {(pin.x, pin.y, pin.side) for net in box.nets for pin in net.pins}
+
+    def placed(pin: Pin) -> Pin:
+        ends: list[tuple[Side, bool]] = [("top", pin.y == 0), ("bottom", pin.y == box.height - 1)]
+        flanks: list[tuple[Side, bool]] = [("left", pin.x == 0), ("right", pin.x == box.width - 1)]
+        for side, touches in flanks + ends if pin.layer % 2 else ends + flanks:
+            if pin.side is None and touches and (pin.x, pin.y, side) not in taken:
+                taken.add((pin.x, pin.y, side))
+                return replace(pin, side=side)
+        return pin
+
+    return replace(box, nets=tuple(Net(n.name, tuple(map(placed, n.pins))) for n in box.nets))
+
+
+def _packing(instance: GraphPacking, result: Result) -> Scene | None:
+    """A packing on a grid graph is a crossed box whose missing nodes are blocks."""
+    places = cast(dict[object, GridNode], instance.graph.coordinates)
+    if not all(len(p) == 3 and all(type(c) is int and c >= 0 for c in p) for p in places.values()):
+        return None
+    width, height, layers = (max(axis) + 1 for axis in zip(*places.values(), strict=True))
+    holes = set(product(range(width), range(height), range(layers))).difference(places.values())
+    blocks = tuple(Block(x, y, x, y, layer) for x, y, layer in sorted(holes))
+    nets = tuple(
+        Net(name if name != "0" else "00", tuple(Pin(*places[node]) for node in terminals))
+        for name, terminals in instance.nets.items()
+    )
+    edges = {net.name: [(places[u], places[v]) for u, v in net.edges] for net in result.nets}
+    wires = tuple(Wire.of(edges.get(name, ())) for name in instance.nets)
+    prices = tuple(
+        Price(tuple(places[node] for node in price.resource), price.amount)
+        for price in (result.certificate.prices if result.certificate else ())
+        if all(node in places for node in price.resource)
+    )
+    box = Switchbox(instance.name, width, height, nets, blocks)
+    return Scene(_with_sides(box), "crossed", layers, wires, prices)

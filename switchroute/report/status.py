@@ -1,0 +1,47 @@
+"""A line that is redrawn in place on a terminal, under the lines that stay."""
+
+import itertools
+import os
+import threading
+from collections.abc import Callable
+from typing import Self, TextIO
+
+from switchroute.report.text import is_terminal, printable, write
+
+_TICK_SECONDS = 0.1
+_ERASE = "\r\x1b[K"
+
+
+class StatusLine:
+    """Shows `text()` while it is open as a context manager; in a pipe only `say` writes."""
+
+    def __init__(self, stream: TextIO, text: Callable[[], str]) -> None:
+        self.live = is_terminal(stream)
+        self._stream = stream
+        self._text = text
+        self._lock = threading.Lock()
+        self._closed = threading.Event()
+
+    def __enter__(self) -> Self:
+        if self.live:
+            threading.Thread(target=self._redraw, daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._closed.set()
+            write(self._stream, _ERASE if self.live else "")
+
+    def say(self, line: str) -> None:
+        """Write a line that stays."""
+        with self._lock:
+            write(self._stream, f"{_ERASE if self.live else ''}{printable(line)}\n")
+
+    def _redraw(self) -> None:
+        for spinner in itertools.cycle("|/-\\"):
+            with self._lock:
+                if self._closed.is_set():
+                    return
+                columns = os.get_terminal_size(self._stream.fileno()).columns or 80
+                write(self._stream, _ERASE + f"{spinner} {printable(self._text())}"[: columns - 1])
+            self._closed.wait(_TICK_SECONDS)

@@ -1,0 +1,156 @@
+"""The tables of a result and of an LP bound."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from switchroute.model import (
+    Bounds,
+    Channel,
+    GraphPacking,
+    Instance,
+    Network,
+    Result,
+    SteinerProblem,
+    Switchbox,
+)
+from switchroute.report.palette import colour
+from switchroute.report.text import counted, number, percent, printable
+from switchroute.report.wires import Wire, paths
+
+STATUS_STYLES = {
+    "optimal": "green",
+    "feasible": "yellow",
+    "infeasible": "red",
+    "unknown": "magenta",
+}
+
+# Longer lists are cut short unless all is asked for, so that the answer never waits for them.
+_MOST_NETS = 150
+_MOST_ITEMS = 60
+
+
+def table(*headings: str, left: Iterable[str] = ()) -> Table:
+    """An empty table in the house style: the first column and those in `left` hold words."""
+    made = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    words = {headings[0], *left}
+    for heading in headings:
+        made.add_column(heading, justify="left" if heading in words else "right", overflow="fold")
+    return made
+
+
+def heading(instance: Instance, model: str | None = None) -> Text:
+    """The instance's name and size."""
+    if isinstance(instance, Switchbox):
+        facts = [f"{instance.width} x {instance.height} grid", counted(len(instance.nets), "net")]
+    elif isinstance(instance, Channel):
+        nets = set(instance.top + instance.bottom) - {"0"}
+        facts = [f"channel of {counted(len(instance.top), 'column')}", counted(len(nets), "net")]
+    else:
+        graph = instance.graph
+        facts = [counted(len(graph.nodes), "node"), counted(len(graph.edges), "edge")]
+        if isinstance(instance, GraphPacking):
+            facts.append(counted(len(instance.nets), "net"))
+    details = ", ".join([*facts, *([model] if model else [])])
+    return Text.assemble((printable(instance.name), "bold"), f": {details}")
+
+
+def net_table(instance: Instance, result: Result, complete: bool = False) -> Table | None:
+    """One row per net; None without a solution."""
+    if not result.nets:
+        return None
+    grid, layered = isinstance(instance, Switchbox | Channel), result.layers is not None
+    shape = ["bends", *(["vias"] if layered else []), "segments"] if grid else ["edges", "paths"]
+    made = table("net", "pins" if grid else "terminals", "length", *shape, left=shape[-1:])
+    pins = _pin_counts(instance, result)
+    order = {name: index for index, name in enumerate(pins)}
+    for net in result.nets if complete else result.nets[:_MOST_NETS]:
+        if grid:
+            wire = Wire.of(net.edges)
+            counts = [wire.bends(), *([len(wire.vias)] if layered else [])]
+            items = _segments(wire, layered)
+        else:
+            counts = [len(net.edges)]
+            items = ["-".join(map(str, path)) for path in paths(net.edges)]
+        name = Text(printable(net.name), colour(order[net.name]))
+        cells = [str(pins[net.name]), number(net.length), *map(str, counts)]
+        made.add_row(name, *cells, Text(_listed(items, complete)))
+    if len(result.nets) > made.row_count:
+        made.caption = f"and {len(result.nets) - made.row_count} more nets; -v lists all"
+    return made
+
+
+def _pin_counts(instance: Instance, result: Result) -> dict[str, int]:
+    if isinstance(instance, SteinerProblem):
+        return {net.name: len(set(instance.terminals)) for net in result.nets}
+    if isinstance(instance, Network):
+        return {net.name: sum(map(bool, instance.types.values())) for net in result.nets}
+    if isinstance(instance, GraphPacking):
+        return {name: len(terminals) for name, terminals in instance.nets.items()}
+    nets = instance.box(0).nets if isinstance(instance, Channel) else instance.nets
+    return {net.name: len(net.pins) for net in nets}
+
+
+def _segments(wire: Wire, layered: bool) -> list[str]:
+    return [
+        f"{f'L{layer}' if layered else ''}({x1},{y1})-({x2},{y2})"
+        for (x1, y1, layer), (x2, y2, _) in wire.segments()
+    ]
+
+
+def _listed(items: Sequence[str], complete: bool) -> str:
+    if complete or len(items) <= _MOST_ITEMS:
+        return " ".join(items)
+    return f"{' '.join(items[:_MOST_ITEMS])} and {len(items) - _MOST_ITEMS} more (-v lists all)"
+
+
+def cut_table(cuts: Mapping[str, int]) -> Table | None:
+    """The cuts by class; None if no separator ran."""
+    made = table("cut class", "cuts")
+    for kind, count in cuts.items():
+        made.add_row(kind, str(count))
+    return made if cuts else None
+
+
+def result_summary(result: Result) -> Table:
+    """The status, both bounds, the gap and the time."""
+    facts: dict[str, str | Text | None] = {
+        "status": Text(result.status, f"bold {STATUS_STYLES[result.status]}"),
+        "reason": result.reason,
+        "conflict": f"nets {', '.join(result.conflict)}" if result.conflict else None,
+        "tracks": None if result.tracks is None else str(result.tracks),
+    }
+    if result.layers is not None and result.upper_bound is not None:
+        facts["wire length"] = f"{number(result.wire_length)} on {counted(result.layers, 'layer')}"
+        facts["vias"] = f"{result.vias} at cost {number(result.via_cost)}"
+    if result.status != "infeasible":
+        facts["lower bound"] = number(result.lower_bound)
+        facts["upper bound"] = number(result.upper_bound)
+        facts["gap"] = percent(result.gap)
+    return _facts({**facts, "LP rounds": str(result.lp_rounds), "time": f"{result.seconds:.2f} s"})
+
+
+def bounds_summary(bounds: Bounds) -> Table:
+    """The LP's value and the bound that follows from it."""
+    value = "infeasible" if bounds.lp_value is None else number(bounds.lp_value)
+    return _facts(
+        {
+            "formulation": bounds.formulation,
+            "LP value": value if bounds.converged else f"at least {value} (stopped early)",
+            "lower bound": number(bounds.lower_bound),
+            "LP rounds": str(bounds.lp_rounds),
+            "time": f"{bounds.seconds:.2f} s",
+        }
+    )
+
+
+def _facts(facts: Mapping[str, str | Text | None]) -> Table:
+    made = Table.grid(padding=(0, 2))
+    made.add_column(style="bold", no_wrap=True)
+    made.add_column(overflow="fold")
+    for label, value in facts.items():
+        if value is not None:
+            made.add_row(label, Text(printable(value)) if isinstance(value, str) else value)
+    return made

@@ -1,0 +1,42 @@
+"""Names and numbers as they are shown."""
+
+import os
+from contextlib import suppress
+from typing import TextIO
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelled out, so that no terminal acts on them."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def number(value: float | None) -> str:
+    """A cost or bound, without a float's noise; a dash where there is none."""
+    if value is None:
+        return "-"
+    return str(int(value)) if value % 1 == 0 and abs(value) < 1e16 else f"{value:.12g}"
+
+
+def percent(gap: float | None) -> str:
+    """A relative gap. One that is open never reads as zero."""
+    if gap is None:
+        return "-"
+    return "0%" if gap == 0 else "<0.01%" if gap < 1e-4 else f"{gap:.2%}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def is_terminal(stream: TextIO) -> bool:
+    """Whether a line on this stream can be redrawn."""
+    return stream.isatty() and os.environ.get("TERM") != "dumb"
+
+
+def write(stream: TextIO, text: str) -> None:
+    """Write at once. A reader that has left, as `head` does, is no fault."""
+    with suppress(BrokenPipeError):
+        stream.write(text)
+        stream.flush()
