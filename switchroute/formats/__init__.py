@@ -16,6 +16,8 @@ from switchroute.model.options import require_choice
 # Each format's extensions, in the order in which the readers are asked about a file's content.
 EXTENSIONS = {
     "stp": (".stp", ".gr"),
+    "gml": (".gml",),
+    "tsplib": (".tsp",),
     "sbx": (".sbx",),
     "sb": (".sb",),
     "channel": (".channel", ".chan"),

@@ -1,5 +1,6 @@
 """QOBLIB's Steiner tree packing folders, and their .sol solutions."""
 
+import math
 import os
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
@@ -10,6 +11,7 @@ from switchroute.formats.rows import Row, is_whole, located, real, rows, whole
 from switchroute.formats.source import FilePath, Source, read_bytes, shown_name
 from switchroute.model import Edge, GraphPacking, InputError, Result, RoutedNet, WeightedGraph
 from switchroute.model.errors import require, require_weight
+from switchroute.model.result import GridNode
 
 ARCS, TERMINALS = "arcs.dat", "terms.dat"
 
@@ -38,7 +40,7 @@ def parse(folder: str, files: Mapping[str, bytes]) -> GraphPacking:
     if not nets:
         raise terms.error(None, "there is no terminal; write one 'Node Net' on each line")
     nodes = {end for u, v, _ in edges for end in (u, v)}.union(*nets.values())
-    graph = WeightedGraph(tuple(sorted(nodes)), edges)
+    graph = WeightedGraph(tuple(sorted(nodes)), edges, _grid_places(nodes, edges))
     name = Path(os.path.abspath(folder)).name
     return GraphPacking(name, graph, {str(net): tuple(nets[net]) for net in sorted(nets)})
 
@@ -70,6 +72,16 @@ def _edges(source: Source) -> tuple[tuple[int, int, float], ...]:
             cause = f"directed graphs are not supported; add the reverse arc '{v} {u} {cost}'"
             raise source.error(line, cause)
     return tuple((u, v, cost) for (u, v), (cost, _) in arcs.items() if u < v)
+
+
+def _grid_places(nodes: set[int], edges: tuple[tuple[int, int, float], ...]) -> dict[int, GridNode]:
+    """Each node's place, if they are numbered from 1 through square layers as QOBLIB's are."""
+    steps = sorted({v - u for u, v, _ in edges} - {1})
+    if not steps or min(nodes) < 1 or max(nodes) > 4 * len(nodes):
+        return {}
+    side = steps[0]
+    places = {n: ((n - 1) % side, (n - 1) // side % side, (n - 1) // side**2) for n in nodes}
+    return places if all(math.dist(places[u], places[v]) == 1 for u, v, _ in edges) else {}
 
 
 def is_solution(source: Source) -> bool:

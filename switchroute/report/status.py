@@ -34,8 +34,13 @@ class StatusLine:
 
     def say(self, line: str) -> None:
         """Write a line that stays."""
+        self.say_on(self._stream, printable(line) + "\n")
+
+    def say_on(self, stream: TextIO, lines: str) -> None:
+        """Write to a stream that may share the terminal."""
         with self._lock:
-            write(self._stream, f"{_ERASE if self.live else ''}{printable(line)}\n")
+            write(self._stream, _ERASE if self.live else "")
+            write(stream, lines)
 
     def _redraw(self) -> None:
         for spinner in itertools.cycle("|/-\\"):

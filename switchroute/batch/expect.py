@@ -1,0 +1,171 @@
+"""Expected optima from a CSV file, and how an outcome compares with them."""
+
+import csv
+import math
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import takewhile
+from operator import eq
+from pathlib import PurePath, PureWindowsPath
+from typing import Literal
+
+from switchroute.batch.jobs import Outcome
+from switchroute.formats.rows import located, real
+from switchroute.formats.source import Source
+from switchroute.model import GraphPacking, Network, Result, SteinerProblem, Switchbox
+from switchroute.model.errors import require
+from switchroute.model.options import require_choice
+from switchroute.report.text import number
+
+MODELS = (*Switchbox.MODELS, *Network.MODELS, *SteinerProblem.MODELS, *GraphPacking.MODELS)
+_FILE_COLUMNS = ("file", "instance", "name")
+_VALUE_COLUMNS = ("optimum", "cost")
+_SETTING_COLUMNS = ("layers", "via_cost", "tracks")
+_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Expected:
+    """One optimum, infinite for an infeasible instance. An unproven one may be beaten."""
+
+    parts: tuple[str, ...]
+    value: float
+    model: str | None
+    settings: Mapping[str, float]
+    proven: bool
+
+    def __str__(self) -> str:
+        return "infeasible" if self.value == math.inf else number(self.value)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`open` means that a limit left bounds which neither prove nor contradict the value."""
+
+    verdict: Literal["ok", "differs", "open", "unlisted"]
+    expected: Expected | None = None
+    message: str | None = None
+
+
+class Expectations:
+    """A table with a `file` column and either `optimum` or one column for each model."""
+
+    def __init__(self, path: str) -> None:
+        self._folder = os.path.dirname(os.path.abspath(path))
+        self._by_stem: dict[str, list[Expected]] = {}
+        source = Source.open(path)
+        for line, cells in _records(source):
+            with located(source, line):
+                for new in _expected(cells):
+                    known = self._by_stem.setdefault(PurePath(*new.parts).stem, [])
+                    for old in known:
+                        same = (old.parts, old.model, old.settings) == (
+                            new.parts,
+                            new.model,
+                            new.settings,
+                        )
+                        if same and old.value != new.value:
+                            raise source.error(line, f"an earlier line expects {old}; keep one")
+                    known.append(new)
+
+    def compare(self, path: str, outcome: Outcome) -> Comparison:
+        """Judge the outcome of the instance at this path."""
+        result = outcome.result
+        listed = self._find(path, result)
+        if len({each.value for each in listed}) > 1 and result:
+            return Comparison("differs", None, "several lines fit, with different values")
+        if not listed:
+            return Comparison("unlisted")
+        expected = listed[0]
+        if result is None:
+            if outcome.interrupted:
+                return Comparison("open", expected)
+            return Comparison("differs", expected, f"expected {expected}, but there is no result")
+        lower = math.inf if result.status == "infeasible" else result.lower_bound or 0
+        upper = math.inf if result.upper_bound is None else result.upper_bound
+        low, high = expected.value * (1 - _TOLERANCE), expected.value * (1 + _TOLERANCE)
+        if lower > high or (upper < low and expected.proven):
+            return Comparison("differs", expected, f"expected {expected}, but {_finding(result)}")
+        settled = result.status in ("optimal", "infeasible")
+        reached = upper <= high and not expected.proven
+        return Comparison("ok" if settled or reached else "open", expected)
+
+    def _find(self, path: str, result: Result | None) -> list[Expected]:
+        """The lines for these settings whose file agrees best with the path, from its end."""
+        whole = PurePath(os.path.abspath(path))
+
+        def agreement(each: Expected) -> tuple[bool, int]:
+            exact = os.path.normpath(os.path.join(self._folder, *each.parts)) == str(whole)
+            return exact, sum(takewhile(bool, map(eq, each.parts[::-1], whole.parts[::-1])))
+
+        fitting = [
+            each
+            for each in self._by_stem.get(whole.stem, [])
+            + self._by_stem.get(PurePath(whole.stem).stem, [])
+            if each.parts[-1] in (whole.name, whole.stem) and (not result or _applies(each, result))
+        ]
+        best = max(map(agreement, fitting), default=None)
+        return [each for each in fitting if agreement(each) == best]
+
+
+def _applies(each: Expected, result: Result) -> bool:
+    settings = (getattr(result, name) in (None, value) for name, value in each.settings.items())
+    return each.model in (None, result.model) and all(settings)
+
+
+def _finding(result: Result) -> str:
+    if result.status == "infeasible":
+        return "it is infeasible"
+    if result.status == "optimal":
+        return f"the optimum is {number(result.upper_bound)}"
+    return f"the bounds are {number(result.lower_bound)} and {number(result.upper_bound)}"
+
+
+def _records(source: Source) -> list[tuple[int, dict[str, str]]]:
+    """The rows under the header, which may follow a title and use any of three delimiters."""
+    for start, line in enumerate(source.lines):
+        delimiter = max(",;\t", key=line.count)
+        header = [cell.strip(' "').lower().replace(" ", "_") for cell in line.split(delimiter)]
+        if set(header) & set(_FILE_COLUMNS) and set(header) & {*_VALUE_COLUMNS, *MODELS}:
+            reader = csv.reader(
+                source.lines[start + 1 :], delimiter=delimiter, skipinitialspace=True
+            )
+            records = []
+            try:
+                for row in reader:
+                    cells = [cell.strip() for cell in row]
+                    if any(cells[len(header) :]):
+                        raise csv.Error("more cells than the header has; put quotes around commas")
+                    if any(cells) and not cells[0].startswith("#"):
+                        cells += [""] * len(header)
+                        records.append(
+                            (start + 1 + reader.line_num, dict(zip(header, cells, strict=False)))
+                        )
+            except csv.Error as fault:
+                raise source.error(start + 1 + reader.line_num, str(fault)) from None
+            return records
+    raise source.error(None, "no header names the columns; begin with 'file,optimum'")
+
+
+def _expected(cells: Mapping[str, str]) -> list[Expected]:
+    file = next(cells[column] for column in _FILE_COLUMNS if column in cells)
+    parts = PureWindowsPath(file).parts if "\\" in file else PurePath(file).parts
+    require(bool(parts), "the line names no file")
+    values: dict[str | None, str] = {model: cells[model] for model in MODELS if model in cells}
+    if not values:
+        model = cells.get("model", "").lower() or None
+        if model:
+            require_choice("model", model, MODELS)
+        values[model] = next(cells[column] for column in _VALUE_COLUMNS if column in cells)
+    settings = {name: real(cells[name], name) for name in _SETTING_COLUMNS if cells.get(name)}
+    proven = cells.get("published_as", "").lower() != "best known"
+    return [
+        Expected(parts, _value(text), model, settings, proven)
+        for model, text in values.items()
+        if text
+    ]
+
+
+def _value(text: str) -> float:
+    return math.inf if text.lower() == "infeasible" else real(text, "the optimum")

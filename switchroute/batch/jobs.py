@@ -1,0 +1,74 @@
+"""One instance's work, in a form that can travel to another process or machine."""
+
+import hashlib
+import threading
+from collections.abc import Generator, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from switchroute import api, formats
+from switchroute.model import InputError, Result
+
+
+@dataclass(frozen=True)
+class Job:
+    """An instance's bytes with the options of `read` and of `solve`."""
+
+    file: str
+    content: formats.Content
+    reading: Mapping[str, Any]
+    settings: Mapping[str, Any]
+
+    def key(self) -> str:
+        """A digest of the content and of every option but the number of threads."""
+        chosen = {**self.reading, **self.settings, "threads": None}
+        digest = hashlib.sha256(repr(sorted(chosen.items())).encode())
+        for part in [self.content] if isinstance(self.content, bytes) else self.content.values():
+            digest.update(hashlib.sha256(part).digest())
+        return digest.hexdigest()
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A result, or an error: the input's fault if `bad_input`, else a crash or an interrupt.
+
+    `interrupted` marks a result that was cut short, and `reused` one from an earlier run.
+    """
+
+    file: str
+    result: Result | None = None
+    error: str | None = None
+    bad_input: bool = False
+    interrupted: bool = False
+    reused: bool = False
+
+    @classmethod
+    def refused(cls, file: str, fault: InputError) -> "Outcome":
+        return cls(file, error=str(fault), bad_input=True)
+
+    @property
+    def status(self) -> str:
+        return self.result.status if self.result else "stopped" if self.interrupted else "error"
+
+
+class Runner(Protocol):
+    """Solves jobs, taking them as it has room. After `stop` it takes no more and winds up."""
+
+    def __call__(
+        self, jobs: Iterable[Job], stop: threading.Event
+    ) -> Generator[Outcome, None, None]: ...
+
+
+def perform(job: Job, stop: threading.Event) -> Outcome:
+    """Parse and solve. Whatever goes wrong becomes this job's outcome."""
+    try:
+        instance = formats.parse(job.content, job.file, **job.reading)
+        result = api.solve(instance, stop=stop, **job.settings)
+    except InputError as fault:
+        return Outcome.refused(
+            job.file, InputError(fault.cause, fault.file or job.file, fault.line)
+        )
+    except Exception as fault:
+        return Outcome(job.file, error=f"{job.file}: crashed with {type(fault).__name__}: {fault}")
+    cut_short = stop.is_set() and result.status in ("feasible", "unknown")
+    return Outcome(job.file, result, interrupted=cut_short)

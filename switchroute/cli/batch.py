@@ -1,0 +1,146 @@
+"""`switchroute batch`."""
+
+import os
+import sys
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from switchroute.cli import options
+from switchroute.cli.files import require_output
+from switchroute.cli.process import STATUS_CODES, Exit, leave, say, stop_on_signals
+from switchroute.formats.atomic import write_atomically
+from switchroute.model import InputError, Options
+
+if TYPE_CHECKING:
+    from switchroute.batch.jobs import Runner
+    from switchroute.batch.summary import Row
+
+# The batch ends with the first of these that any row has.
+_SEVERITY = (Exit.CHECK_FAILED, Exit.BAD_INPUT, Exit.STOPPED, Exit.INFEASIBLE, Exit.OK)
+
+
+@click.command()
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Solves at a time; with several, each takes one thread.  [default: one per core]",
+)
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option("--out-dir", metavar="DIR", help="Keep each result; a rerun skips the finished.")
+@click.option("--expect", metavar="CSV", help="Exit with 1 if a result contradicts these optima.")
+@click.option("--csv", metavar="FILE", help="Write the summary as CSV.")
+@click.option("--junit", metavar="FILE", help="Write the summary as JUnit XML.")
+@click.option("--json", "as_json", is_flag=True, help="Print one line of JSON per instance.")
+@click.option("-o", "--output", metavar="FILE", help="Write those lines of JSON.")
+@options.problem
+@options.search
+@options.reading
+@options.loudness
+def batch(
+    paths: tuple[str, ...],
+    jobs: int | None,
+    scheduler: str | None,
+    out_dir: str | None,
+    expect: str | None,
+    csv: str | None,
+    junit: str | None,
+    as_json: bool,
+    output: str | None,
+    format: str | None,
+    tracks: int | None,
+    quiet: bool,
+    verbose: bool,
+    **settings: Any,
+) -> None:
+    """Solve files and folders in parallel.
+
+    Folders are searched to any depth. A bad file or a crash costs its own row only.
+    """
+    from switchroute.batch import summary
+    from switchroute.batch.discover import Entry, discover
+    from switchroute.batch.expect import Expectations
+    from switchroute.batch.jobs import Outcome
+    from switchroute.batch.progress import BatchProgress
+    from switchroute.batch.run import run_batch
+    from switchroute.batch.store import Store
+    from switchroute.report.console import show
+
+    if output == "-":
+        output, as_json = None, True
+    _require_settings(settings)
+    found = discover(paths)
+    entries = found.entries
+    if not entries:
+        raise InputError("there is no instance here", ", ".join(paths))
+    for path in found.skipped if verbose else ():
+        say(f"{path} is no instance; skipped")
+    expectations = Expectations(expect) if expect else None
+    store = Store(out_dir, (entry.name for entry in entries)) if out_dir else None
+    reports = ((csv, summary.csv_text), (junit, summary.junit_text), (output, summary.json_lines))
+    for target, _ in reports:
+        if target:
+            require_output(target, expect, *(entry.path for entry in entries))
+    runner, several = _runner(scheduler, jobs, len(entries))
+    if several and settings["threads"] is None:
+        settings["threads"] = 1
+
+    done: dict[Entry, Row] = {}
+    progress = BatchProgress(sys.stderr, len(entries), options.verbosity(quiet, verbose))
+
+    def report(entry: Entry, outcome: Outcome) -> None:
+        comparison = expectations.compare(entry.path, outcome) if expectations else None
+        done[entry] = summary.Row(outcome, comparison)
+        progress.advance(done[entry])
+        if as_json:
+            progress.status.say_on(sys.stdout, summary.json_lines([done[entry]]))
+
+    with stop_on_signals() as stop:
+        with progress.status:
+            run_batch(
+                entries, {"format": format, "tracks": tracks}, settings, runner, store, stop, report
+            )
+        rows = [done[entry] for entry in entries]
+        if not as_json:
+            show(summary.summary_table(rows), summary.totals(rows))
+        for target, text in reports:
+            if target:
+                write_atomically(target, text(rows))
+    if all(row.verdict == "unlisted" for row in rows):
+        leave(Exit.CHECK_FAILED, f"{expect} lists none of these instances under these options")
+    leave(min(map(_code, rows), key=_SEVERITY.index))
+
+
+def _require_settings(settings: dict[str, Any]) -> None:
+    """Refuse a bad option once, and not in every row."""
+    cuts = tuple(filter(None, map(str.strip, (settings["cuts"] or "").split(","))))
+    threads = 1 if settings["threads"] is None else settings["threads"]
+    Options(**{**settings, "cuts": cuts, "threads": threads})
+
+
+def _runner(scheduler: str | None, jobs: int | None, count: int) -> tuple["Runner", bool]:
+    """What solves the jobs, and whether several run at once."""
+    if scheduler:
+        from switchroute.batch.cluster import run_on_cluster
+
+        return partial(run_on_cluster, address=scheduler, size=jobs), True
+    from switchroute.batch.pool import run_locally
+
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    size = min(jobs or cores or 1, count)
+    return partial(run_locally, size=size), size > 1
+
+
+def _code(row: "Row") -> Exit:
+    outcome = row.outcome
+    if row.verdict == "differs":
+        return Exit.CHECK_FAILED
+    if outcome.bad_input:
+        return Exit.BAD_INPUT
+    if row.verdict == "ok":
+        return Exit.OK
+    return STATUS_CODES.get(outcome.status, Exit.STOPPED)

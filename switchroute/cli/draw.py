@@ -1,0 +1,142 @@
+"""`switchroute draw`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from switchroute import check
+from switchroute.cli import options
+from switchroute.cli.files import read_instance, read_stored, require_output, require_packing
+from switchroute.formats import qoblib
+from switchroute.formats.atomic import write_atomically
+from switchroute.model import Channel, InputError, Instance, Result, Switchbox
+from switchroute.model.errors import require
+
+if TYPE_CHECKING:
+    from rich.text import Text
+
+_EXTENSIONS = (".svg", ".txt", ".gds", ".def", ".sol")
+
+
+@click.command()
+@click.argument("path", metavar="INPUT")
+@click.argument("stored", metavar="[RESULT]", required=False)
+@click.option(
+    "-o",
+    "--output",
+    metavar="OUT",
+    help="A picture (.svg, .txt), a layout (.gds, or .def with a .lef beside it) or a QOBLIB "
+    "solution (.sol).  [default: the terminal]",
+)
+@click.option("--prices", is_flag=True, help="In an SVG, map the certificate's prices.")
+@click.option(
+    "--pitch", default=1.0, metavar="P", help="A layout's pitch in microns.  [default: 1]"
+)
+@click.option("--width", type=float, metavar="W", help="Its wire width.  [default: P / 4]")
+@options.reading
+@click.option("-q", "--quiet", is_flag=True, help="Only errors on standard error.")
+def draw(
+    path: str,
+    stored: str | None,
+    output: str | None,
+    prices: bool,
+    pitch: float,
+    width: float | None,
+    format: str | None,
+    tracks: int | None,
+    quiet: bool,
+) -> None:
+    """Draw an instance or its solution, or export a layout.
+
+    Without RESULT only the instance is drawn.
+    """
+    kind = None if output in (None, "-") else Path(output or "").suffix.lower()
+    if kind is not None and kind not in _EXTENSIONS:
+        raise InputError(f"the extension picks the format; use {', '.join(_EXTENSIONS)}", output)
+    require(not prices or kind == ".svg", "--prices needs an SVG; add -o FILE.svg")
+    instance = read_instance(path, format, tracks, quiet)
+    result = _fitting_result(stored, instance) if stored else None
+    if output is None or kind is None:
+        from switchroute.report.console import show
+        from switchroute.report.tables import heading
+
+        picture = _text_picture(instance, result)
+        columns = max(map(len, picture.plain.split("\n")))
+        show(heading(instance, result.model if result else None), picture, width=columns)
+        return
+    files: dict[str, str | bytes]
+    if kind == ".svg":
+        files = {output: _svg(instance, result, prices)}
+    elif kind == ".txt":
+        lines = _text_picture(instance, result).plain.split("\n")
+        files = {output: "".join(line.rstrip() + "\n" for line in lines)}
+    elif result is None or result.upper_bound is None:
+        raise InputError(
+            "this needs a RESULT that holds a routing; make one with 'solve -o'", output
+        )
+    elif kind == ".sol":
+        files = {output: qoblib.dumps_solution(require_packing(instance, output), result)}
+    else:
+        files = _layout(instance, result, output, pitch, pitch / 4 if width is None else width)
+    for name in files:
+        require_output(name, path, stored)
+    for name, content in files.items():
+        write_atomically(name, content)
+
+
+def _fitting_result(path: str, instance: Instance) -> Result:
+    """A stored result whose wires are checked. Its certificate is left to `verify`."""
+    result = read_stored(path, instance)
+    try:
+        if result.upper_bound is not None or result.nets:
+            check.verify(instance, replace(result, certificate=None))
+    except check.VerificationError as fault:
+        raise InputError(f"this is no result for {instance.name}: {fault}", path) from None
+    return result
+
+
+def _text_picture(instance: Instance, result: Result | None) -> "Text":
+    from switchroute.report.console import console
+    from switchroute.report.scene import scene
+    from switchroute.report.terminal import TerminalPicture
+
+    if grid := scene(instance, result):
+        return TerminalPicture(grid).render()
+    from switchroute.report import graph_pictures
+
+    assert not isinstance(instance, Switchbox | Channel)
+    columns, rows = console().size
+    return graph_pictures.terminal(instance, result, columns, max(20, rows - 4))
+
+
+def _svg(instance: Instance, result: Result | None, prices: bool) -> str:
+    from switchroute.report import svg, svg_grid
+    from switchroute.report.scene import scene
+
+    grid, caption = scene(instance, result), svg.caption(instance.name, result)
+    priced = grid is not None and result is not None and result.certificate is not None
+    require(priced or not prices, "--prices needs the RESULT of a grid, with its certificate")
+    if grid:
+        return svg_grid.render(grid, caption, prices)
+    from switchroute.report import graph_pictures
+
+    assert not isinstance(instance, Switchbox | Channel)
+    return graph_pictures.svg(instance, result, caption)
+
+
+def _layout(
+    instance: Instance, result: Result, output: str, pitch: float, width: float
+) -> dict[str, str | bytes]:
+    from switchroute.report import gds, lefdef
+    from switchroute.report.layout import layout
+    from switchroute.report.scene import scene
+
+    grid = scene(instance, result)
+    if grid is None:
+        raise InputError("only a routing on a grid has a layout; draw this one as .svg", output)
+    shapes = layout(grid, pitch, width)
+    if output.lower().endswith(".gds"):
+        return {output: gds.dumps(shapes)}
+    return {output[:-4] + ".lef": lefdef.dumps_lef(shapes), output: lefdef.dumps_def(shapes)}
