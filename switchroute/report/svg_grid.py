@@ -123,7 +123,9 @@ class _Picture:
             data.append(f"L{at(self._point(end[0] - dx * last, end[1] - dy * last, shift))}")
         for x, y, _ in sorted(bends):
             ends = [(x + dx * _RADIUS, y + dy * _RADIUS) for dx, dy in sorted(arms[x, y, layer])]
-            one, corner, other = (at(self._point(p[0], p[1], shift)) for p in (ends[0], (x, y), ends[1]))
+            one, corner, other = (
+                at(self._point(p[0], p[1], shift)) for p in (ends[0], (x, y), ends[1])
+            )
             data.append(f"M{one}Q{corner} {other}")
         return self._stroked(index, layer, "".join(data), cased) if data else ""
 
