@@ -5,6 +5,8 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
+from switchroute.check.certificate import certified_bound
+from switchroute.check.rules import rules_for
 from switchroute.check.verdict import (
     Tally,
     Verdict,
@@ -63,7 +65,43 @@ def verify(instance: Instance, result: Result) -> Verdict:
     expect_equal("the wire length", result.wire_length, sum(tally.lengths, Fraction(0)))
     expect(lower is None or lower <= upper, f"the lower bound {lower} is above the cost {upper}")
     expect(result.status != "optimal" or lower == upper, "status optimal, but the bounds differ")
-    return Verdict(f"The solution is valid and costs {show(tally.cost)}.", show(tally.cost))
+    if lower is not None and result.gap is not None:
+        gap = (upper - lower) / upper if upper else 0
+        expect(abs(result.gap - gap) < 1e-6, f"the gap is given as {result.gap} but is {gap:.6g}")
+    return _verdict(result, tally.cost, _recomputed_bound(instance, options, result))
+
+
+def _recomputed_bound(instance: Instance, options: Options, result: Result) -> Fraction | None:
+    certificate = result.certificate
+    if certificate is None:
+        return None
+    if isinstance(instance, SteinerProblem | Network):
+        raise VerificationError("only a routing can have a certificate")
+    bound = certified_bound(rules_for(instance, options, result.tracks), certificate)
+    if bound is not None and not certificate.lower_bound <= float(bound):
+        claim = f"the certificate claims a bound of {certificate.lower_bound}"
+        raise VerificationError(f"{claim}, but its prices prove only {show(bound)}")
+    return bound
+
+
+def _verdict(result: Result, cost: Fraction, bound: Fraction | None) -> Verdict:
+    summary = f"The solution is valid and costs {show(cost)}. "
+    if bound is None:
+        why = (
+            "The nets are too large to recompute the certificate"
+            if result.certificate
+            else "There is no certificate"
+        )
+        return Verdict(f"{summary}{why}, so the lower bound rests on the solver.", show(cost))
+    if bound >= cost:
+        summary += f"Optimality is certified: the prices prove a lower bound of {show(bound)}."
+    else:
+        summary += f"Optimality is not certified: the prices prove a lower bound of {show(bound)}."
+        if result.lower_bound is not None and result.lower_bound > float(bound):
+            summary += f" The rest, up to {result.lower_bound}, rests on the search."
+    if result.tracks is not None:
+        summary += f" This holds for {result.tracks} tracks."
+    return Verdict(summary, show(cost), show(bound), bound >= cost)
 
 
 def _options(instance: Instance, result: Result) -> Options:

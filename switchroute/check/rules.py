@@ -1,0 +1,142 @@
+"""The routing models as the checks read them: which edges exist, and what a net keeps to itself.
+
+A spot is something that only one net may touch: a node, or in `manhattan` a node's vertical (0)
+or horizontal (1) track.
+"""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple, Protocol
+
+from switchroute.check.verdict import VerificationError, exact, expect
+from switchroute.model import Channel, Edge, GraphPacking, Node, Options, Switchbox
+from switchroute.model.switchbox import LAYERED_MODELS
+
+
+class Link(NamedTuple):
+    weight: Fraction
+    capacity: int
+    is_via: bool = False
+
+
+class Rules(Protocol):
+    pins: dict[str, list[Node]]
+
+    def link(self, u: Node, v: Node) -> Link | None:
+        """The edge between two nodes, if there is one."""
+
+    def pairs(self) -> Iterator[Edge]:
+        """Node pairs that include every edge once."""
+
+    def spots_of_pin(self, pin: Node) -> tuple[Node, ...]: ...
+
+    def spots_of_edge(self, u: Node, v: Node) -> tuple[Node, ...]: ...
+
+    def describe(self, spot: Node) -> str: ...
+
+
+def rules_for(
+    instance: Switchbox | Channel | GraphPacking, options: Options, tracks: int | None
+) -> Rules:
+    if isinstance(instance, GraphPacking):
+        return GraphRules(instance)
+    if isinstance(instance, Channel):
+        tracks = instance.tracks if tracks is None else tracks
+        if tracks is None or tracks < 0:
+            raise VerificationError("the result does not say how many tracks it uses")
+        expect(instance.tracks in (None, tracks), f"it has {tracks} tracks, not {instance.tracks}")
+        instance = instance.box(tracks)
+    return GridRules(instance, options)
+
+
+class GraphRules:
+    def __init__(self, instance: GraphPacking) -> None:
+        self.pins: dict[str, list[Node]] = {name: list(t) for name, t in instance.nets.items()}
+        self._weights: dict[Edge, float] = {}
+        for u, v, weight in instance.graph.edges:
+            ends = min(u, v), max(u, v)
+            if u != v:
+                self._weights[ends] = min(weight, self._weights.get(ends, weight))
+
+    def link(self, u: Node, v: Node) -> Link | None:
+        weight = self._weights.get((u, v), self._weights.get((v, u)))
+        return None if weight is None else Link(exact(weight), 1)
+
+    def pairs(self) -> Iterator[Edge]:
+        return iter(self._weights)
+
+    def spots_of_pin(self, pin: Node) -> tuple[Node, ...]:
+        return (pin,)
+
+    def spots_of_edge(self, u: Node, v: Node) -> tuple[Node, ...]:
+        return u, v
+
+    def describe(self, spot: Node) -> str:
+        return f"node {spot}"
+
+
+class GridRules:
+    def __init__(self, box: Switchbox, options: Options) -> None:
+        self.box, self.model = box, options.model
+        self._layered = options.model in LAYERED_MODELS
+        self._layers = options.layers if self._layered else 1
+        self.pins: dict[str, list[Node]] = {
+            net.name: [(pin.x, pin.y, pin.layer if self._layered else 0) for pin in net.pins]
+            for net in box.nets
+        }
+        self._wire, self._via = Link(Fraction(1), 1), Link(exact(options.via_cost), 1, True)
+        self._special = {
+            frozenset(((r.x1, r.y1), (r.x2, r.y2))): Link(exact(r.weight), int(r.capacity))
+            for r in box.edges
+        }
+
+    def link(self, u: Node, v: Node) -> Link | None:
+        if isinstance(u, int) or isinstance(v, int) or not (self._exists(*u) and self._exists(*v)):
+            return None
+        dx, dy, dz = (abs(a - b) for a, b in zip(u, v, strict=True))
+        if dx + dy + dz != 1:
+            return None
+        if dz:
+            return self._via
+        if self.model == "aligned" and dx != u[2] % 2:
+            return None
+        link = self._special.get(frozenset((u[:2], v[:2])), self._wire)
+        if link.capacity > 1 and self.model != "knock-knee":
+            return Link(link.weight, 1)
+        return link if link.capacity else None
+
+    def pairs(self) -> Iterator[Edge]:
+        for x, y, z in product(range(self.box.width), range(self.box.height), range(self._layers)):
+            for neighbour in ((x + 1, y, z), (x, y + 1, z), (x, y, z + 1)):
+                yield (x, y, z), neighbour
+
+    def spots_of_pin(self, pin: Node) -> tuple[Node, ...]:
+        if self.model != "manhattan":
+            return (pin,) if self._layered else ()
+        assert isinstance(pin, tuple)
+        x, y, _ = pin
+        if y in (0, self.box.height - 1):
+            return self._track(x, y, 0)
+        return self._track(x, y, 1) if x in (0, self.box.width - 1) else ((x, y, 0), (x, y, 1))
+
+    def spots_of_edge(self, u: Node, v: Node) -> tuple[Node, ...]:
+        if self.model != "manhattan":
+            return (u, v) if self._layered else ()
+        assert isinstance(u, tuple) and isinstance(v, tuple)
+        track = int(u[1] == v[1])
+        return self._track(u[0], u[1], track) + self._track(v[0], v[1], track)
+
+    def describe(self, spot: Node) -> str:
+        assert isinstance(spot, tuple)
+        how = f"on layer {spot[2]}" if self._layered else "without crossing straight over"
+        return f"({spot[0]}, {spot[1]}) {how}"
+
+    def _track(self, x: int, y: int, track: int) -> tuple[Node, ...]:
+        corner = x in (0, self.box.width - 1) and y in (0, self.box.height - 1)
+        return () if corner else ((x, y, track),)
+
+    def _exists(self, x: int, y: int, z: int) -> bool:
+        inside = 0 <= x < self.box.width and 0 <= y < self.box.height and 0 <= z < self._layers
+        layer = z if self._layered else None
+        return inside and not any(block.covers(x, y, layer) for block in self.box.blocks)
