@@ -60,7 +60,7 @@ def solve(
         gap,
         search,
         _cut_classes(cuts),
-        min(_cores(), 2) if threads is None else threads,
+        min(cores(), 2) if threads is None else threads,
         seed,
     )
     if start is not None:
@@ -162,7 +162,8 @@ def _cut_classes(cuts: Iterable[str] | None) -> tuple[str, ...] | None:
     return None if cuts is None else tuple(cuts)
 
 
-def _cores() -> int:
+def cores() -> int:
+    """How many cores this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

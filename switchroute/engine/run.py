@@ -5,7 +5,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -50,7 +50,6 @@ class Run:
         self.lower = 0.0
         self.upper = math.inf
         self.solution: Solution | None = None
-        self.certificate: Certificate | None = None
         self.reason: str | None = None
         self.conflict: tuple[str, ...] = ()
         self.tracks: int | None = None
@@ -60,6 +59,7 @@ class Run:
         self.nodes = 0
         self.cuts: Counter[str] = Counter()
         self.separators: dict[str, SeparatorRecord] = {}
+        self._certificate: Callable[[], Certificate] | None = None
         self._check = check
         self._listener = listener
         self._phase = "preprocess"
@@ -129,6 +129,23 @@ class Run:
                 raise RuntimeError(f"a checked solution contradicts the proof that {reason}")
             self.lower, self.reason, self.conflict = math.inf, reason, conflict
 
+    def certify(self, build: Callable[[], Certificate]) -> None:
+        """Say how to write down a proof of the bound, should the run end now."""
+        self._certificate = build
+
+    def side_run(self, check: Callable[[Solution], object]) -> "Run":
+        """A silent run for a related problem, which stops when this one does."""
+        side = Run(self.name, replace(self.options, gap=0.0, threads=1), check)
+        side.limits = self.limits
+        return side
+
+    def adopt(self, side: "Run", tracks: int) -> None:
+        """Take over a side run's solution for a channel of this many tracks, as not yet proven."""
+        with self._lock:
+            self.scale, self.solution, self.upper = side.scale, side.solution, side.upper
+            self.lower, self.tracks = max(0.0, min(side.lower, side.cutoff)), tracks
+            self.report()
+
     def enter(self, phase: str) -> None:
         """Begin a phase, unless the solve should end."""
         self.limits.check()
@@ -176,7 +193,7 @@ class Run:
                 reason=self.reason,
                 conflict=self.conflict,
                 tracks=self.tracks,
-                certificate=None if status == "infeasible" else self.certificate,
+                certificate=self._certificate() if solution and self._certificate else None,
             )
 
     def _real_bounds(self) -> tuple[float | None, float | None]:

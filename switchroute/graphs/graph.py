@@ -56,6 +56,37 @@ def build_graph(nodes: int, first: Ints, second: Ints) -> Graph:
     return Graph(start, tails[order], heads[order], twin, edge, position[:count].copy())
 
 
+class Subgraph(NamedTuple):
+    """A part of a graph, renumbered. `arcs` and `nodes` give the numbers in the whole.
+
+    An edge is there if one of its arcs was chosen; `usable` marks the chosen ones.
+    """
+
+    graph: Graph
+    arcs: Ints
+    nodes: Ints
+    usable: Flags
+    terminals: Ints
+
+
+def subgraph(graph: Graph, chosen: Flags, terminals: Ints) -> Subgraph:
+    """The chosen arcs with their ends, and the terminals."""
+    arcs = np.flatnonzero(chosen | chosen[graph.twin])
+    tails = graph.tail[arcs]
+    present = np.zeros(graph.nodes, bool)
+    present[tails] = present[terminals] = True
+    nodes = np.flatnonzero(present)
+    number, position = np.empty(graph.nodes, np.int64), np.empty(graph.arcs, np.int64)
+    number[nodes], position[arcs] = np.arange(len(nodes)), np.arange(len(arcs))
+    twin = position[graph.twin[arcs]]
+    forward = np.flatnonzero(twin > np.arange(len(arcs)))
+    edge = np.empty(len(arcs), np.int64)
+    edge[forward] = edge[twin[forward]] = np.arange(len(forward))
+    start = np.append(np.searchsorted(tails, nodes), len(arcs))
+    part = Graph(start, number[tails], number[graph.head[arcs]], twin, edge, forward)
+    return Subgraph(part, arcs, nodes, chosen[arcs], number[terminals])
+
+
 def components(graph: Graph, present: Flags) -> Ints:
     """Each node's component over the edges `present`, numbered from 0 in order of first node."""
     label = np.full(graph.nodes, -1)

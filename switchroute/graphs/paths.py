@@ -18,7 +18,11 @@ class Heap(NamedTuple):
 
 def new_heap(graph: Graph) -> Heap:
     """A heap with room for every push of one search in this graph."""
-    room = 2 * graph.arcs + graph.nodes + 2
+    return heap_for(graph.nodes, graph.arcs)
+
+
+def heap_for(nodes: int, arcs: int) -> Heap:
+    room = 2 * arcs + nodes + 2
     return Heap(np.empty(room), np.empty(room, np.int64))
 
 

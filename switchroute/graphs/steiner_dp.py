@@ -14,7 +14,7 @@ import numpy as np
 from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.graph import Graph
 from switchroute.graphs.jit import inner, kernel
-from switchroute.graphs.paths import Heap, new_heap, spread
+from switchroute.graphs.paths import Heap, heap_for, spread
 
 
 class Plan(NamedTuple):
@@ -69,7 +69,10 @@ def subset_plan(terminals: int) -> Plan:
 
 
 class Tables(NamedTuple):
-    """Working storage. After `trace`, `order` holds the terminals as the tree meets them."""
+    """Working storage; `below` and `via` have a row of nodes for each set.
+
+    After `trace`, `order` holds the terminals as the tree meets them.
+    """
 
     below: Floats
     via: Ints
@@ -80,16 +83,16 @@ class Tables(NamedTuple):
     heap: Heap
 
 
-def new_tables(graph: Graph, sets: int, terminals: int) -> Tables:
-    shape = sets, graph.nodes
+def new_tables(nodes: int, arcs: int, entries: int, terminals: int) -> Tables:
+    """Storage for graphs up to this size, where `entries` is sets times nodes."""
     return Tables(
-        np.empty(shape),
-        np.empty(shape, np.int64),
-        np.empty(graph.arcs),
-        np.full(graph.nodes, -1),
+        np.empty(entries),
+        np.empty(entries, np.int64),
+        np.empty(arcs),
+        np.full(nodes, -1),
         np.empty((terminals + 1, 2), np.int64),
         np.empty(terminals, np.int64),
-        new_heap(graph),
+        heap_for(nodes, arcs),
     )
 
 
@@ -103,34 +106,35 @@ def _lower_to_sum(target: Floats, one: Floats, other: Floats) -> None:
 @inner
 def fill(graph: Graph, cost: Floats, terminals: Ints, plan: Plan, tables: Tables) -> float:
     """Fill the tables and return the cost of the best tree; infinite if there is none."""
-    for arc in range(len(cost)):
+    nodes, below = len(graph.start) - 1, tables.below
+    for arc in range(len(graph.twin)):
         tables.reverse_cost[arc] = cost[graph.twin[arc]]
     sets = plan.sets[len(terminals)]
     for s in range(sets):
-        row = tables.below[s]
+        row = below[s * nodes : (s + 1) * nodes]
         for node in range(len(row)):
             row[node] = np.inf
         if plan.leaf[s] >= 0:
             row[terminals[plan.leaf[s]]] = 0.0
         for i in range(plan.first[s], plan.first[s + 1]):
-            _lower_to_sum(row, tables.below[plan.left[i]], tables.below[plan.right[i]])
-        spread(graph, tables.reverse_cost, row, tables.via[s], tables.heap)
-    return tables.below[sets - 1, terminals[0]]
+            _lower_to_sum(row, below[plan.left[i] * nodes :], below[plan.right[i] * nodes :])
+        spread(graph, tables.reverse_cost, row, tables.via[s * nodes :], tables.heap)
+    return below[(sets - 1) * nodes + terminals[0]]
 
 
 @inner
 def trace(graph: Graph, terminals: Ints, plan: Plan, tables: Tables, tree: Ints) -> int:
     """Write the arcs of the best tree of filled tables to `tree`, and return their number."""
     entering, pending, below = tables.entering, tables.pending, tables.below
-    root = terminals[0]
+    nodes, root = len(graph.start) - 1, terminals[0]
     pending[0, 0], pending[0, 1] = plan.sets[len(terminals)] - 1, root
     tables.order[0] = root
     waiting, met, size = 1, 1, 0
     while waiting:
         waiting -= 1
         s, node = pending[waiting, 0], pending[waiting, 1]
-        while tables.via[s, node] >= 0:
-            arc = graph.twin[tables.via[s, node]]
+        while tables.via[s * nodes + node] >= 0:
+            arc = graph.twin[tables.via[s * nodes + node]]
             node = graph.head[arc]
             if entering[node] < 0 and node != root:  # paths can meet again at no cost
                 entering[node], tree[size] = arc, arc
@@ -139,7 +143,8 @@ def trace(graph: Graph, terminals: Ints, plan: Plan, tables: Tables, tree: Ints)
             tables.order[met] = node
             met += 1
         for i in range(plan.first[s], plan.first[s + 1]):
-            if below[plan.left[i], node] + below[plan.right[i], node] == below[s, node]:
+            parts = below[plan.left[i] * nodes + node] + below[plan.right[i] * nodes + node]
+            if parts == below[s * nodes + node]:
                 pending[waiting, 0], pending[waiting, 1] = plan.right[i], node
                 pending[waiting + 1, 0], pending[waiting + 1, 1] = plan.left[i], node
                 waiting += 2
@@ -174,13 +179,15 @@ def _solve(
 
 
 @kernel
-def _fill_above(graph: Graph, cost: Floats, plan: Plan, tables: Tables, above: Floats) -> None:
+def _fill_above(
+    graph: Graph, cost: Floats, plan: Plan, below: Floats, above: Floats, via: Ints, heap: Heap
+) -> None:
     """`above[S][v]`: the cheapest tree from the root to v and to the terminals outside S."""
     for s in range(len(above) - 1, -1, -1):
-        spread(graph, cost, above[s], tables.via[s], tables.heap)
+        spread(graph, cost, above[s], via, heap)
         for i in range(plan.first[s], plan.first[s + 1]):
-            _lower_to_sum(above[plan.left[i]], above[s], tables.below[plan.right[i]])
-            _lower_to_sum(above[plan.right[i]], above[s], tables.below[plan.left[i]])
+            _lower_to_sum(above[plan.left[i]], above[s], below[plan.right[i]])
+            _lower_to_sum(above[plan.right[i]], above[s], below[plan.left[i]])
 
 
 @kernel
@@ -201,7 +208,8 @@ class SteinerTable:
 
     def __init__(self, graph: Graph, cost: Floats, terminals: Ints, plan: Plan) -> None:
         self._graph, self._cost, self._plan, self._root = graph, cost, plan, terminals[0]
-        self._tables = new_tables(graph, plan.sets[len(terminals)], len(terminals))
+        entries = plan.sets[len(terminals)] * graph.nodes
+        self._tables = new_tables(graph.nodes, graph.arcs, entries, len(terminals))
         self._above: Floats | None = None
         tree = np.empty(graph.nodes, np.int64)
         self.value, size = _solve(graph, cost, terminals, plan, self._tables, tree)
@@ -213,11 +221,12 @@ class SteinerTable:
 
         With the index of a terminal, on the trees that use it on their way to that terminal.
         """
-        graph, below = self._graph, self._tables.below
+        graph, tables = self._graph, self._tables
+        below = tables.below.reshape(-1, graph.nodes)
         if self._above is None:
             self._above = np.full(below.shape, np.inf)
             self._above[-1, self._root] = 0
-            _fill_above(graph, self._cost, self._plan, self._tables, self._above)
+            _fill_above(graph, self._cost, self._plan, below, self._above, tables.via, tables.heap)
         chosen = np.ones(len(below), bool) if terminal is None else self._plan.member[terminal]
         least = np.full(graph.arcs, np.inf)
         _join(graph, self._above, below, chosen, least)

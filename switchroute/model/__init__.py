@@ -17,8 +17,10 @@ from switchroute.model.result import (
 from switchroute.model.switchbox import Block, Channel, EdgeRule, Net, Pin, Switchbox
 
 Instance = Switchbox | Channel | GraphPacking | SteinerProblem | Network
+MODELS = (*Switchbox.MODELS, *Network.MODELS, *SteinerProblem.MODELS, *GraphPacking.MODELS)
 
 __all__ = [
+    "MODELS",
     "Block",
     "Bounds",
     "Certificate",

@@ -1,0 +1,54 @@
+"""Branch-and-cut for a target, with a primal heuristic that follows the LP."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from switchroute.engine.branch import BranchAndCut
+from switchroute.engine.loop import Effort
+from switchroute.graphs.arrays import Floats
+from switchroute.routing.columns import Columns
+from switchroute.routing.incumbent import Incumbent
+from switchroute.routing.negotiation import Schedule, negotiate
+from switchroute.routing.relaxation import build_loop
+from switchroute.routing.reroute import Router
+from switchroute.routing.valuation import Valuation
+
+_SCHEDULE = Schedule(penalty=0.3, growth=1.05, step=0.3, relief=0.1, rounds=30)
+
+
+def follow_lp(incumbent: Incumbent, valuation: Valuation, columns: Columns, x: Floats) -> None:
+    """Offer `x` if it rounds to a routing; else negotiate within the arcs that it uses."""
+    packing, run = columns.packing, incumbent.run
+    x = x[: columns.count]
+    rounded = [
+        packing.tree_within(net, columns.arc[(columns.net == net) & (x > 0.5)])
+        for net in range(packing.nets)
+    ]
+    trees = [tree for tree in rounded if tree is not None]
+    if len(trees) == packing.nets and packing.fits(trees):
+        incumbent.offer(trees)
+        return
+    support = incumbent.arcs()
+    support[columns.net[x > 1e-6], columns.arc[x > 1e-6]] = True
+    router = Router(packing, support, valuation)
+    incumbent.offer(negotiate(packing, router, valuation.prices, _SCHEDULE, run.random, run.limits))
+    incumbent.note_conflicts(router.trees)
+
+
+def branch_and_cut(
+    incumbent: Incumbent, valuation: Valuation, target: float, classes: Collection[str]
+) -> BranchAndCut:
+    """The search for routings of cost at most `target`. It branches on vias before wires."""
+    board = incumbent.board
+    columns = Columns(valuation.packing, valuation.surviving(target))
+    # Without Steiner cuts an integer point need not be a routing.
+    loop = build_loop(board, columns, incumbent.run, {*classes, "steiner-cut"}, incumbent.conflicts)
+    is_via = board.fabric.is_via[board.graph.edge[columns.arc]] & (board.model == "crossed")
+    return BranchAndCut(
+        loop,
+        lambda x: follow_lp(incumbent, valuation, columns, x),
+        priority=is_via.astype(np.int64),
+        ceiling=target,
+        root_effort=Effort(stall_rounds=8),
+    )

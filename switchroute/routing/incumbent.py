@@ -1,0 +1,43 @@
+"""The best routing so far, as trees."""
+
+import threading
+
+import numpy as np
+
+from switchroute.engine.run import Run
+from switchroute.graphs.arrays import Flags, Floats, Ints
+from switchroute.routing.board import Board
+from switchroute.routing.packing import Trees
+
+
+class Incumbent:
+    """Passes routings on to the run. `conflicts[a, b]` counts the nets' overlaps in heuristics."""
+
+    def __init__(self, board: Board, run: Run) -> None:
+        self.board, self.run = board, run
+        self.trees: list[Ints] | None = None
+        self.conflicts: Floats = np.zeros((board.packing.nets, board.packing.nets))
+        self._lock = threading.Lock()
+
+    def offer(self, trees: Trees | None) -> bool:
+        """Keep a routing if it is the best yet."""
+        if trees is None:
+            return False
+        with self._lock:
+            better = self.run.offer(
+                self.board.packing.cost(trees), lambda: self.board.solution(trees)
+            )
+            if better:
+                self.trees = list(trees)
+        return better
+
+    def arcs(self) -> Flags:
+        """For each net, the arcs of its tree; none without a routing."""
+        return self.board.packing.arcs_of(self.trees or ())
+
+    def note_conflicts(self, trees: Trees) -> None:
+        """Count which of these trees meet on overfull resources."""
+        packing = self.board.packing
+        overfull = np.flatnonzero(packing.usage(trees) > packing.capacity)
+        takes = np.array([np.isin(overfull, packing.resource[tree]) for tree in trees], float)
+        self.conflicts += takes @ takes.T

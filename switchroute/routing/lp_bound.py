@@ -1,0 +1,45 @@
+"""The value of the whole LP, reached from a small working set of columns."""
+
+from dataclasses import replace
+
+from switchroute.engine.relaxation import solve_relaxation
+from switchroute.engine.run import Run
+from switchroute.routing.board import Board
+from switchroute.routing.columns import Columns
+from switchroute.routing.incumbent import Incumbent
+from switchroute.routing.preprocess import find_obstacle, fix_behind_critical_cuts
+from switchroute.routing.prices import Pricer
+from switchroute.routing.primal import PrimalSearch
+from switchroute.routing.relaxation import build_loop
+from switchroute.routing.separators.selection import DEFAULT_CLASSES
+
+_BURSTS = 8
+
+
+def lp_bound(board: Board, run: Run, directed: bool) -> None:
+    """The prices and a routing only choose the first columns; the rest are priced in."""
+    classes = DEFAULT_CLASSES if run.options.cuts is None else run.options.cuts
+    packing = board.packing
+    obstacle = find_obstacle(board)
+    if obstacle and "steiner-cut" in classes:
+        run.prove_infeasible(obstacle.reason, obstacle.nets)
+        return
+    if not packing.nets:
+        run.converged = True
+        return
+    if "critical-cut" in classes:
+        packing = replace(packing, allowed=fix_behind_critical_cuts(board))
+    run.enter("price")
+    incumbent = Incumbent(board, run.side_run(lambda solution: None))
+    pricer = Pricer(packing, run.limits)
+    for _ in range(_BURSTS):
+        if not pricer.converged:
+            pricer.burst()
+    if not pricer.best.bound > packing.ceiling:
+        PrimalSearch(incumbent, pricer.best, run.random).step(run.limits)
+    first = pricer.best.within(0.1 * packing.typical_weight) | incumbent.arcs()
+    if not directed:
+        first |= first[:, board.graph.twin]
+    columns = Columns(packing, packing.allowed, directed)
+    active = first[columns.net, columns.arc]
+    solve_relaxation(build_loop(board, columns, run, classes, incumbent.conflicts, active))

@@ -1,0 +1,146 @@
+"""The stages of a solve: preprocess, price, route, cut, close."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from switchroute.engine.loop import CutLoop, Effort
+from switchroute.engine.lp import LinearProgram
+from switchroute.engine.run import Run
+from switchroute.engine.scale import round_up
+from switchroute.engine.sidekick import sidekick
+from switchroute.routing.board import Board
+from switchroute.routing.branching import follow_lp
+from switchroute.routing.closing import ClosingSearch
+from switchroute.routing.columns import Columns
+from switchroute.routing.incumbent import Incumbent
+from switchroute.routing.preprocess import find_obstacle, fix_behind_critical_cuts
+from switchroute.routing.prices import Pricer
+from switchroute.routing.primal import PrimalSearch
+from switchroute.routing.relaxation import build_loop
+from switchroute.routing.separators.selection import DEFAULT_CLASSES
+from switchroute.routing.valuation import Valuation, evaluate
+
+_MOST_BURSTS = 40
+_LP_ARCS = 2000
+_LP_EFFORT = Effort(rounds=30, stall_rounds=4)
+_FIRST_ROUTING_EFFORT = 0.02
+
+
+class Pipeline:
+    """One board being solved into a run. `steps` does the work, pausing to tell its effort."""
+
+    def __init__(self, board: Board, run: Run, any_routing: bool = False) -> None:
+        self.incumbent = Incumbent(board, run)
+        self._board, self._run = board, run
+        self._any_routing = any_routing
+        self._classes = DEFAULT_CLASSES if run.options.cuts is None else run.options.cuts
+
+    def steps(self) -> Iterator[float]:
+        """Runs until the run is closed; yields estimated seconds of work along the way."""
+        board, run = self._board, self._run
+        obstacle = find_obstacle(board)
+        if obstacle:
+            run.prove_infeasible(obstacle.reason, obstacle.nets)
+            return
+        if not board.packing.nets:
+            self.incumbent.offer([])
+            CutLoop(LinearProgram(np.zeros(0)), [], run).tighten()
+            return
+        run.enter("price")
+        pricer = Pricer(board.packing, run.limits)
+        primal = PrimalSearch(self.incumbent, pricer.best, run.random.spawn(1)[0])
+        yield from self._price(pricer, primal)
+        primal.valuation = valuation = self._eliminate(pricer.best)
+        run.enter("cut")
+        self._cut(valuation)
+        if run.upper == math.inf and run.lower > board.packing.ceiling:
+            run.prove_infeasible("even fractions of wires cannot all fit")
+        if not run.closed:
+            yield from self._close(valuation, primal)
+
+    def _price(self, pricer: Pricer, primal: PrimalSearch) -> Iterator[float]:
+        """Raise the bound, and look for routings meanwhile: one that meets it ends the pricing."""
+        run = self._run
+        self._record(pricer.best)
+        self.incumbent.offer(pricer.best.routing())
+        for burst in range(_MOST_BURSTS):
+            if run.closed or pricer.converged:
+                break
+            before = pricer.effort + primal.effort
+            pricer.burst()
+            self._record(pricer.best)
+            primal.valuation = pricer.best
+            share = 2 if self._any_routing else 1 / 3 if burst >= 2 else 0
+            while primal.effort < share * pricer.effort and not self._is_done():
+                primal.step(run.limits)
+            yield pricer.effort + primal.effort - before
+
+    def _is_done(self) -> bool:
+        return self._run.closed or (self._any_routing and self.incumbent.trees is not None)
+
+    def _record(self, valuation: Valuation) -> None:
+        """Prices over the whole graph prove their bound to anyone: keep them as a certificate."""
+        run, bound = self._run, valuation.bound
+        steps_hold = run.scale.exact and run.scale.ceiling == math.inf
+        claimed = max(0, round_up(bound) if steps_hold else math.floor(bound))
+        run.certify(lambda: self._board.certificate(valuation.prices, claimed, run.scale))
+        run.raise_bound(bound)
+
+    def _eliminate(self, valuation: Valuation) -> Valuation:
+        """The valuation without the arcs behind critical cuts."""
+        board, run = self._board, self._run
+        if run.closed or "critical-cut" not in self._classes:
+            return valuation
+        packing = replace(board.packing, allowed=fix_behind_critical_cuts(board))
+        if np.array_equal(packing.allowed, board.packing.allowed):
+            return valuation
+        fixed = evaluate(packing, valuation.prices, run.limits)
+        if fixed.bound == math.inf:
+            run.raise_bound(packing.ceiling + 1)
+            return valuation
+        run.raise_bound(fixed.bound)
+        return fixed
+
+    def _cut(self, valuation: Valuation) -> None:
+        """Run the cutting-plane loop on the arcs of least excess.
+
+        A routing that uses any other arc costs more than `ceiling`, so that caps what it proves.
+        """
+        run, packing = self._run, valuation.packing
+        excess = max(valuation.slack(run.lower), 0.05 * packing.typical_weight)
+        excess = min(excess, 0.999 * valuation.excess_for(_LP_ARCS) - 1e-9)
+        ceiling = math.floor(valuation.bound + excess)
+        chosen = valuation.within(excess) | self.incumbent.arcs() | packing.arcs_of(valuation.trees)
+        columns = Columns(packing, chosen)
+        loop = build_loop(self._board, columns, run, self._classes, self.incumbent.conflicts)
+        outcome = loop.tighten(
+            _LP_EFFORT,
+            cutoff=lambda: min(ceiling, run.cutoff),
+            on_round=lambda solution: run.raise_bound(min(solution.bound, ceiling + 1)),
+        )
+        if outcome.solution.feasible and not run.closed:
+            follow_lp(self.incumbent, valuation, columns, outcome.solution.x)
+
+    def _close(self, valuation: Valuation, primal: PrimalSearch) -> Iterator[float]:
+        """Search for routings and for proofs, in turns or on two threads."""
+        run = self._run
+        run.enter("close")
+        closing = ClosingSearch(self.incumbent, valuation, self._classes)
+        if run.options.threads > 1:
+            with sidekick(run, primal.step) as limits:
+                while not run.closed:
+                    closing.advance(limits)
+            return
+        owed = _FIRST_ROUTING_EFFORT
+        while not run.closed:
+            before = primal.effort
+            if owed > 0:
+                primal.step(run.limits)
+                owed -= primal.effort - before
+                yield primal.effort - before
+            else:
+                owed += (spent := closing.advance(run.limits))
+                yield spent

@@ -1,0 +1,165 @@
+"""The routings that cost at most a target, as a CP-SAT model over the arcs that survive for it.
+
+Each net has one path from its root to each other pin, and a tree that holds those paths. The
+slack rule (see `valuation`) stands in for an LP: excess and unused prices must fit in
+`target - bound`. Every term of it is rounded down, so that no routing is cut off.
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from switchroute.engine.limits import Limits
+from switchroute.graphs.arrays import Flags, Floats, Ints
+from switchroute.graphs.graph import Graph, subgraph
+from switchroute.routing.sat import SatModel, negated
+from switchroute.routing.valuation import NetValue, Valuation
+
+_RESOLUTION = 2000
+_LEVELS = 20
+_PARAMETERS = (
+    "linearization_level:0 cp_model_presolve:false cp_model_probing_level:0 symmetry_level:0"
+)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The best routing found. If `complete`, there is no better one among those searched."""
+
+    complete: bool
+    trees: list[Ints] | None
+    work: float
+
+
+class SatSearch:
+    """The model of the routings within the `chosen` arcs that cost at most `target`."""
+
+    def __init__(self, valuation: Valuation, target: float, chosen: Flags | None = None) -> None:
+        self._valuation, self._packing = valuation, valuation.packing
+        self._slack = valuation.slack(target)
+        self._model = SatModel()
+        self._spent: list[tuple[int, int]] = []
+        surviving = valuation.surviving(target)
+        if chosen is not None:
+            surviving &= chosen
+        self._nets = [self._add_net(net, arcs) for net, arcs in enumerate(surviving)]
+        arcs, self._variables = map(np.concatenate, zip(*self._nets, strict=True))
+        self._weights = self._packing.weight[arcs].astype(np.int64).tolist()
+        self._add_capacities(self._packing.resource[arcs])
+        if target < math.inf:
+            self._model.linear(self._variables.tolist(), self._weights, most=int(target))
+            flags, shares = np.array(self._spent, np.int64).reshape(-1, 2).T.tolist()
+            self._model.linear(flags, shares, most=_RESOLUTION if self._slack >= 0 else -1)
+
+    def solve(self, limits: Limits, work: float, seed: int, minimise: bool = True) -> Finding:
+        """Search; without `minimise`, any routing will do."""
+        if minimise:
+            self._model.minimise(self._variables.tolist(), self._weights)
+        answer = self._model.solve(limits, work, seed, _PARAMETERS)
+        if answer.values is None:
+            return Finding(answer.complete, None, answer.work)
+        trees = []
+        for net, (arcs, variables) in enumerate(self._nets):
+            tree = self._packing.tree_within(net, arcs[answer.values[variables] > 0])
+            assert tree is not None
+            trees.append(tree)
+        return Finding(answer.complete, trees, answer.work)
+
+    def _share(self, amount: Floats) -> Ints:
+        """Amounts as whole parts of the slack; more than all of it is one part too many."""
+        parts = amount / max(self._slack, 1e-9) * _RESOLUTION * (1 - 1e-9)
+        return np.minimum(parts, _RESOLUTION + 1).astype(np.int64)
+
+    def _add_net(self, net: int, chosen: Flags) -> tuple[Ints, Ints]:
+        """Add one net; return its arcs and their variables."""
+        packing, model = self._packing, self._model
+        part = subgraph(packing.graph, chosen, packing.terminals[net])
+        graph, terminals = part.graph, part.terminals
+        priced = packing.weight[part.arcs] + self._valuation.prices[packing.resource[part.arcs]]
+        value = NetValue(
+            graph, np.where(part.usable, priced, np.inf), terminals, packing.on_one_face[net]
+        )
+        beyond = value.best * (1 - 1e-13) - self._valuation.best[net]
+        excess = np.array([value.excess(t) + beyond for t in range(1, len(terminals))])
+        on_path = np.isfinite(excess) & (excess <= self._slack)
+        in_tree = np.flatnonzero(on_path.any(axis=0))
+        tree = np.full(graph.arcs, -1)
+        tree[in_tree] = model.variables(len(in_tree))
+        # An arc that can lie on only one path needs no second variable.
+        shared = on_path.sum(axis=0) > 1
+        paths = np.where(on_path, tree, -1)
+        paths[on_path & shared] = model.variables(int((on_path & shared).sum()))
+        for path, terminal in zip(paths, terminals[1:].tolist(), strict=True):
+            self._add_path(graph, path, int(terminals[0]), terminal)
+        if len(terminals) > 2:
+            self._add_tree(graph, tree, paths, shared)
+        if self._slack < math.inf:
+            self._add_excess(paths[on_path], np.maximum(excess[on_path], 0))
+        return part.arcs[in_tree], tree[in_tree]
+
+    def _add_path(self, graph: Graph, path: Ints, root: int, terminal: int) -> None:
+        model = self._model
+        leaving, entering = _grouped(graph.tail, path), _grouped(graph.head, path)
+        model.exactly_one(leaving[root])
+        model.exactly_one(entering[terminal])
+        for variable in leaving[terminal]:
+            model.any_of([negated(variable)])
+        for node in sorted((leaving.keys() | entering.keys()) - {root, terminal}):
+            ins, outs = entering[node], leaving[node]
+            passes = ins[0] if len(ins) == 1 else int(model.variables(1)[0])
+            if len(ins) != 1:
+                model.exactly_one([*ins, negated(passes)])
+            model.exactly_one([*outs, negated(passes)])
+
+    def _add_tree(self, graph: Graph, tree: Ints, paths: Ints, shared: Flags) -> None:
+        model = self._model
+        for variable, users in zip(tree[shared].tolist(), paths.T[shared].tolist(), strict=True):
+            users = [user for user in users if user >= 0]
+            model.implies_all(negated(variable), [negated(user) for user in users])
+            model.any_of([negated(variable), *users])
+        for ins in _grouped(graph.head, tree).values():
+            model.at_most_one(ins)
+
+    def _add_excess(self, variables: Ints, excess: Floats) -> None:
+        """A ladder of flags "the net's excess is at least this", which each arc climbs."""
+        shares = self._share(excess)
+        rung = shares * _LEVELS // _RESOLUTION
+        below, height = None, 0
+        for level in np.unique(rung[shares > 0]).tolist():
+            members = (rung == level) & (shares > 0)
+            flag, least = int(self._model.variables(1)[0]), int(shares[members].min())
+            barred = [negated(variable) for variable in variables[members].tolist()]
+            self._model.implies_all(negated(flag), barred)
+            if below is not None:
+                self._model.implies_all(flag, [below])
+            self._spent.append((flag, least - height))
+            below, height = flag, least
+
+    def _add_capacities(self, resources: Ints) -> None:
+        model, capacity = self._model, self._packing.capacity
+        users = _grouped(resources, self._variables)
+        shares = self._share(self._valuation.prices)
+        for resource in sorted(users.keys() | set(np.flatnonzero(shares).tolist())):
+            variables, room = users[resource], int(capacity[resource])
+            if shares[resource] and room:
+                unused = int(model.variables(1, room)[0])
+                self._spent.append((unused, int(shares[resource])))
+                if room == 1:
+                    model.exactly_one([*variables, unused])
+                else:
+                    model.linear([*variables, unused], [1] * (len(variables) + 1), room, room)
+            elif room == 1:
+                model.at_most_one(variables)
+            else:
+                model.linear(variables, [1] * len(variables), most=room)
+
+
+def _grouped(keys: Ints, variables: Ints) -> defaultdict[int, list[int]]:
+    """The variables that exist (are not negative), grouped by key."""
+    groups = defaultdict(list)
+    present = variables >= 0
+    for key, variable in zip(keys[present].tolist(), variables[present].tolist(), strict=True):
+        groups[key].append(variable)
+    return groups

@@ -1,0 +1,1 @@
+"""The router's separators, one class of inequalities a file. `selection` lists them."""

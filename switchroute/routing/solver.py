@@ -1,0 +1,52 @@
+"""The router's entry points."""
+
+from switchroute.engine.run import Run
+from switchroute.model import Channel, GraphPacking, InputError, Result, Switchbox
+from switchroute.model.options import require_choice
+from switchroute.routing.board import lay_board
+from switchroute.routing.channel import fewest_tracks
+from switchroute.routing.conflict import explain_infeasibility
+from switchroute.routing.lp_bound import lp_bound
+from switchroute.routing.pipeline import Pipeline
+from switchroute.routing.separators.selection import CLASSES
+
+Routable = Switchbox | Channel | GraphPacking
+
+
+def solve(instance: Routable, run: Run, start: Result | None) -> None:
+    _require_routing_cuts(run)
+    nets = start.nets if start else None
+    if isinstance(instance, Channel):
+        if instance.tracks is None:
+            fewest_tracks(instance, run, start)
+            if run.tracks is None or run.solution is None:
+                return
+            nets = run.solution.nets
+        else:
+            run.tracks = instance.tracks
+        instance = instance.box(run.tracks)
+    board = lay_board(instance, run)
+    pipeline = Pipeline(board, run)
+    if nets is not None:
+        pipeline.incumbent.offer(board.trees(nets))
+    for _ in pipeline.steps():
+        pass
+    if run.reason and not run.conflict:
+        explain_infeasibility(board, run)
+
+
+def bounds(instance: Routable, run: Run, formulation: str) -> None:
+    _require_routing_cuts(run)
+    # Nets that share no node cannot be kept apart by edge variables alone.
+    offered = ("ucb", "dcb") if run.options.model == "knock-knee" else ("dcb",)
+    require_choice("formulation", formulation, offered)
+    if isinstance(instance, Channel):
+        if instance.tracks is None:
+            raise InputError("the bound of a channel needs its number of tracks; give --tracks")
+        instance = instance.box(instance.tracks)
+    lp_bound(lay_board(instance, run), run, directed=formulation == "dcb")
+
+
+def _require_routing_cuts(run: Run) -> None:
+    for kind in run.options.cuts or ():
+        require_choice("cut class", kind, CLASSES)

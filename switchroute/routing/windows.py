@@ -1,0 +1,111 @@
+"""Each net's small part of the graph, laid end to end so that one kernel can visit them all."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from switchroute.graphs.arrays import Flags, Floats, Ints
+from switchroute.graphs.graph import Graph, Subgraph, subgraph
+from switchroute.graphs.jit import inner
+from switchroute.graphs.steiner_dp import (
+    Plan,
+    Tables,
+    fill,
+    new_tables,
+    run_plan,
+    subset_plan,
+    trace,
+)
+from switchroute.routing.packing import Packing
+
+# A net whose recursion would fill more table entries than this gets no window.
+_MOST_ENTRIES = 1_000_000
+_MOST_TERMINALS = 64
+
+
+class Windows(NamedTuple):
+    """`at[net]` is where the net's nodes, arcs and terminals begin in the arrays of `graph`.
+
+    Numbers are local to a window, but for `arcs`, which maps back to the packing's graph.
+    """
+
+    at: Ints
+    graph: Graph
+    arcs: Ints
+    weight: Floats
+    resource: Ints
+    terminals: Ints
+    cost: Floats
+    by_subsets: Flags
+    runs: Plan
+    subsets: Plan
+    tables: Tables
+
+
+def build_windows(
+    packing: Packing, chosen: Flags, orders: Sequence[Ints | None], exact_up_to: int
+) -> Windows:
+    """Windows of the chosen arcs, for the nets that have an order of terminals to follow.
+
+    Off the plane that order is only a guess, so nets of up to `exact_up_to` pins try all subsets.
+    """
+    none = np.zeros(0, np.int64)
+    empty = Subgraph(Graph(*[none] * 6), none, none, np.zeros(0, bool), none)
+    parts = []
+    for net, order in enumerate(orders):
+        part = empty if order is None else subgraph(packing.graph, chosen[net], order)
+        count = len(part.terminals)
+        fits = count <= _MOST_TERMINALS and count**2 // 2 * len(part.nodes) <= _MOST_ENTRIES
+        parts.append(part if fits else empty)
+    sizes = np.array([(len(p.graph.start), len(p.arcs), len(p.terminals)) for p in parts])
+    graph = Graph(*map(np.concatenate, zip(*(part.graph for part in parts), strict=True)))
+    arcs = np.concatenate([part.arcs for part in parts])
+    usable = np.concatenate([part.usable for part in parts])
+    most_nodes, most_arcs, most_pins = np.maximum(sizes.max(axis=0), 2).tolist()
+    pins = sizes[:, 2]
+    by_subsets = ~packing.on_one_face & (pins > 3) & (pins <= exact_up_to)
+    sets = np.where(by_subsets, 2 ** (pins * by_subsets) // 2, pins**2 // 2)
+    return Windows(
+        at=np.cumsum(np.vstack(([0, 0, 0], sizes)), axis=0),
+        graph=graph,
+        arcs=arcs,
+        weight=np.where(usable, packing.weight[arcs], np.inf),
+        resource=packing.resource[arcs],
+        terminals=np.concatenate([part.terminals for part in parts]),
+        cost=np.empty(most_arcs),
+        by_subsets=by_subsets,
+        runs=run_plan(most_pins),
+        subsets=subset_plan(int(pins[by_subsets].max(initial=2))),
+        tables=new_tables(most_nodes, most_arcs, int((sets * sizes[:, 0]).max()), most_pins),
+    )
+
+
+@inner
+def has_window(windows: Windows, net: int) -> bool:
+    return windows.at[net + 1, 0] > windows.at[net, 0]
+
+
+@inner
+def route_in_window(windows: Windows, net: int, charge: Floats, tree: Ints) -> int:
+    """Write the net's best tree at weight plus charge to `tree`; return its size, 0 if none."""
+    at, whole = windows.at, windows.graph
+    first, last = at[net, 1], at[net + 1, 1]
+    graph = Graph(
+        whole.start[at[net, 0] : at[net + 1, 0]],
+        whole.tail[first:last],
+        whole.head[first:last],
+        whole.twin[first:last],
+        whole.edge,
+        whole.forward,
+    )
+    terminals, cost = windows.terminals[at[net, 2] : at[net + 1, 2]], windows.cost
+    for arc in range(first, last):
+        cost[arc - first] = windows.weight[arc] + charge[windows.resource[arc]]
+    plan = windows.subsets if windows.by_subsets[net] else windows.runs
+    if fill(graph, cost, terminals, plan, windows.tables) == np.inf:
+        return 0
+    size = trace(graph, terminals, plan, windows.tables, tree)
+    for index in range(size):
+        tree[index] = windows.arcs[first + tree[index]]
+    return size
