@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -33,6 +34,12 @@ class Cut:
     def at_most(cls, kind: str, columns: Ints, limit: float = 1) -> "Cut":
         """The sum of these columns is at most `limit`."""
         return cls.difference(kind, columns[:0], columns, -limit)
+
+    @cached_property
+    def key(self) -> tuple[bytes, bytes, float]:
+        """Equal for two cuts that are the same inequality."""
+        order = np.argsort(self.columns)
+        return self.columns[order].tobytes(), self.coefficients[order].tobytes(), float(self.rhs)
 
     def violation(self, x: Floats) -> float:
         """By how much `x` misses the inequality; negative if it holds with slack."""

@@ -113,9 +113,9 @@ class CutLoop:
                 if priced:
                     continue
                 return Outcome(solution, bound, converged=False)
-            cuts = self._separate(self.separators, solution.x)
+            cuts = self.find_cuts(self.separators, solution.x)
             if self.reserve and not priced and (stalled or not cuts):
-                cuts += self._separate(self.reserve, solution.x)
+                cuts += self.find_cuts(self.reserve, solution.x)
             if not cuts and not priced:
                 return Outcome(solution, bound, converged=True)
             self._retire_slack_cuts(solution)
@@ -135,7 +135,8 @@ class CutLoop:
         lp.activate(waiting[np.argsort(reduced[waiting], kind="stable")[: self._columns_per_round]])
         return len(waiting) > 0
 
-    def _separate(self, separators: Sequence[Separator], x: Floats) -> list[Cut]:
+    def find_cuts(self, separators: Sequence[Separator], x: Floats) -> list[Cut]:
+        """Run these separators, and take the best cuts that `x` violates from the pool."""
         for separator in separators:
             self.run.limits.check()
             record = self.run.separators.setdefault(separator.kind, SeparatorRecord())

@@ -1,6 +1,7 @@
 """One live GLOP model, and bounds that hold whatever its tolerances did."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -133,7 +134,9 @@ class LinearProgram:
 
     def _solve_elastic(self, limits: Limits) -> LpSolution:
         """Let rows be missed at a penalty, since GLOP's word "infeasible" is no proof."""
-        solution = self._from_duals(self.lower.copy(), np.zeros(len(self.rows)), feasible=False)
+        solution = self.appraise(
+            self.lower.copy(), self.rows, np.zeros(len(self.rows)), feasible=False
+        )
         self._elastic.SetUb(math.inf)
         for penalty in _PENALTIES:
             self._glop.Objective().SetCoefficient(self._elastic, penalty * (len(self.rows) + 1))
@@ -158,12 +161,14 @@ class LinearProgram:
         x[list(self._variables)] = [each.solution_value() for each in self._variables.values()]
         duals = np.array([each.dual_value() for each in self._constraints]) * self.typical_cost
         feasible = self._elastic.solution_value() < 1e-7
-        return self._from_duals(np.clip(x, self.lower, self.upper), duals, feasible)
+        return self.appraise(np.clip(x, self.lower, self.upper), self.rows, duals, feasible)
 
-    def _from_duals(self, x: Floats, duals: Floats, feasible: bool) -> LpSolution:
-        """Any y >= 0 gives the bound y.b + min (c - yA).x over the column bounds."""
-        binding = [row for row in np.flatnonzero(duals > 0).tolist() if self.rows[row]]
-        matrix = CutMatrix([cut for row in binding if (cut := self.rows[row])])
+    def appraise(
+        self, x: Floats, rows: Sequence[Cut | None], duals: Floats, feasible: bool
+    ) -> LpSolution:
+        """Any y >= 0 on valid rows gives the bound y.b + min (c - yA).x over the column bounds."""
+        binding = [row for row in np.flatnonzero(duals > 0).tolist() if rows[row]]
+        matrix = CutMatrix([cut for row in binding if (cut := rows[row])])
         y = duals[binding]
         charged = matrix.combine(y, len(self.costs))
         gain = math.fsum(y * matrix.rhs)

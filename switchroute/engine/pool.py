@@ -28,10 +28,8 @@ class CutPool:
 
     def add(self, cut: Cut) -> None:
         """Keep a cut, unless the pool has it."""
-        order = np.argsort(cut.columns)
-        key = cut.columns[order].tobytes(), cut.coefficients[order].tobytes(), float(cut.rhs)
-        if key not in self._cuts:
-            self._cuts[key] = cut
+        if cut.key not in self._cuts:
+            self._cuts[cut.key] = cut
             self._ages[cut] = 0
 
     def take(self, x: Floats, most: int) -> list[Cut]:

@@ -10,6 +10,8 @@ from switchroute.graphs.graph import subgraph
 from switchroute.routing.packing import Packing
 
 FORMULATION = "formulation"
+# Separators first add this to every column: of two light cuts, the sparser serves the LP better.
+CREEP = 0.01
 
 
 class Columns:

@@ -14,6 +14,8 @@ from switchroute.routing.relaxation import build_loop
 from switchroute.routing.separators.selection import DEFAULT_CLASSES
 
 _BURSTS = 8
+# Up to this many columns, pricing by the simplex duals alone is quick.
+_SIMPLEX_COLUMNS = 1000
 
 
 def lp_bound(board: Board, run: Run, directed: bool) -> None:
@@ -42,4 +44,5 @@ def lp_bound(board: Board, run: Run, directed: bool) -> None:
         first |= first[:, board.graph.twin]
     columns = Columns(packing, packing.allowed, directed)
     active = first[columns.net, columns.arc]
-    solve_relaxation(build_loop(board, columns, run, classes, incumbent.conflicts, active))
+    loop = build_loop(board, columns, run, classes, incumbent.conflicts, active)
+    solve_relaxation(loop, first_order=columns.count > _SIMPLEX_COLUMNS)

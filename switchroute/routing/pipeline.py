@@ -24,8 +24,8 @@ from switchroute.routing.separators.selection import DEFAULT_CLASSES
 from switchroute.routing.valuation import Valuation, evaluate
 
 _MOST_BURSTS = 40
-_LP_ARCS = 2000
-_LP_EFFORT = Effort(rounds=30, stall_rounds=4)
+_LP_ARCS = 600
+_LP_EFFORT = Effort(rounds=12, stall_rounds=4)
 _FIRST_ROUTING_EFFORT = 0.02
 
 

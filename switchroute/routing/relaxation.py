@@ -28,7 +28,7 @@ def build_loop(
     rows = [*columns.capacity_rows(), *initial.pin_rows(columns)]
     cuts: list[Cut] = []
     if "steiner-cut" in classes:
-        if columns.directed and active is None:
+        if columns.directed:
             rows += initial.path_rows(columns)
         if board.is_grid:
             cuts += initial.straight_cuts(columns, board.fabric.place[:, :2])

@@ -6,7 +6,7 @@ from switchroute.engine.cut import Cut
 from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats
 from switchroute.graphs.flows import violated_steiner_cuts
-from switchroute.routing.columns import Columns
+from switchroute.routing.columns import CREEP, Columns
 
 
 class FlowCuts:
@@ -25,5 +25,7 @@ class FlowCuts:
         for net in self._nets:
             part, column = self._columns.parts[net], self._columns.of_arc[net]
             values = self._columns.arc_values(net, x)
-            for arcs in violated_steiner_cuts(part.graph, values, column >= 0, part.terminals):
+            for arcs in violated_steiner_cuts(
+                part.graph, values, column >= 0, part.terminals, creep=CREEP
+            ):
                 pool.add(Cut.at_least(self.kind, column[arcs]))

@@ -5,7 +5,8 @@ from itertools import combinations
 from switchroute.engine.pool import MIN_VIOLATION, CutPool
 from switchroute.graphs.arrays import Floats
 from switchroute.graphs.multicut import GapPaths
-from switchroute.routing.separators.planar_nets import CREEP, PlanarNets
+from switchroute.routing.columns import CREEP
+from switchroute.routing.separators.planar_nets import PlanarNets
 
 _NESTED = 3
 

@@ -8,7 +8,8 @@ import numpy as np
 from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats
 from switchroute.graphs.multicut import GapPaths, best_multicut
-from switchroute.routing.separators.planar_nets import CREEP, PlanarNets
+from switchroute.routing.columns import CREEP
+from switchroute.routing.separators.planar_nets import PlanarNets
 
 _STARS = 3
 _MOST_STARTS = 15

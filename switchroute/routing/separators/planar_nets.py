@@ -9,9 +9,6 @@ from switchroute.graphs.multicut import Multicut, multicut_of
 from switchroute.graphs.planar import Embedding, SplitDual
 from switchroute.routing.columns import Columns
 
-# Added to each edge that has a column, so that of two equally light cuts the sparser is found.
-CREEP = 1e-4
-
 
 class PlanarNets:
     """The nets whose pins lie on one face of a planar graph; none without an embedding."""

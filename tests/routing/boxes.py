@@ -1,0 +1,76 @@
+"""Boxes for the tests: seeded small ones, the classic ones, and their mirror images."""
+
+import random
+from dataclasses import replace
+from pathlib import Path
+
+import switchroute
+from switchroute.formats import sbx
+from switchroute.formats.source import Source
+from switchroute.model import Block, EdgeRule, Net, Pin, Switchbox
+
+INSTANCES = Path(__file__).parents[2] / "instances"
+
+
+def classic(name):
+    return switchroute.read(INSTANCES / f"{name}.sbx")
+
+
+def parse(text):
+    """A box from .sbx statements, separated by semicolons."""
+    return sbx.parse(Source.decode(text.replace(";", "\n").encode(), "box.sbx"))
+
+
+def border(width, height):
+    sides = {"top": width, "bottom": width, "left": height, "right": height}
+    return [Pin.on_side(side, at, width, height) for side, n in sides.items() for at in range(n)]
+
+
+def small_box(seed, largest=6, most_nets=6, layers=1, plain=False):
+    """A box with, unless `plain`, odd weights and capacities, blocks and inner pins at random."""
+    rng = random.Random(seed)
+    width, height = rng.randint(2, largest), rng.randint(2, largest)
+    places = border(width, height)
+    if not plain and rng.random() < 0.4:
+        places += [
+            Pin(rng.randrange(width), rng.randrange(height), rng.randrange(layers))
+            for _ in range(6)
+        ]
+    rng.shuffle(places)
+    nets = []
+    for number in range(1, rng.randint(2, most_nets) + 1):
+        size = rng.choice([2, 2, 2, 2, 3, 3, 4, 5] + [1] * (not plain))
+        if size <= len(places):
+            nets.append(Net(str(number), tuple(places.pop() for _ in range(size))))
+    if plain:
+        return Switchbox(f"plain-{seed}", width, height, tuple(nets))
+    pinned = {(pin.x, pin.y) for net in nets for pin in net.pins}
+    spots = [(rng.randrange(width), rng.randrange(height)) for _ in range(rng.choice([0, 0, 1, 3]))]
+    blocks = [
+        Block(x, y, x, y, rng.choice([None, *range(layers)]))
+        for x, y in spots
+        if (x, y) not in pinned
+    ]
+    weights = rng.choice([[1], [0, 1], [0], [0, 1, 2, 7], [0.1, 0.25, 1.7], [1 / 3, 2**0.5, 100]])
+    capacities, share = rng.choice([[1], [0, 1, 1, 1], [1, 2], [1, 2, 3]]), rng.choice([0, 0.3, 1])
+    rules = [
+        EdgeRule(x, y, x + dx, y + dy, rng.choice(weights), rng.choice(capacities))
+        for x in range(width)
+        for y in range(height)
+        for dx, dy in ((1, 0), (0, 1))
+        if x + dx < width and y + dy < height and rng.random() < share
+    ]
+    return Switchbox(f"small-{seed}", width, height, tuple(nets), tuple(blocks), tuple(rules))
+
+
+def mirrored(box, seed=0):
+    """A plain box flipped left to right, with its nets renamed and in another order."""
+    nets = list(box.nets)
+    random.Random(seed).shuffle(nets)
+    opposite = {"left": "right", "right": "left"}
+    flipped = [
+        [replace(p, x=box.width - 1 - p.x, side=opposite.get(p.side, p.side)) for p in net.pins]
+        for net in nets
+    ]
+    renamed = (Net(str(number), tuple(pins)) for number, pins in enumerate(flipped, 1))
+    return replace(box, name="mirrored", nets=tuple(renamed))
