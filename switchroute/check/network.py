@@ -1,4 +1,4 @@
-"""Checks a survivable network by counting disjoint paths between its offices."""
+"""Checks a survivable network from the cycles that its edges close in a spanning tree."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from switchroute.check.verdict import Tally, exact, expect
 from switchroute.model import Network, Node, Options, RoutedNet
 
 Link = tuple[int, int]
-Port = tuple[int, bool]  # a node's entrance (False) or exit (True)
+Tree = dict[int, tuple[int, int]]  # each node's parent and depth
 
 
 def tally(
@@ -18,8 +18,14 @@ def tally(
     expect(len(nets) == 1, f"a network is one entry of nets, not {len(nets)}")
     links = Counter(_link(u, v) for u, v in nets[0].edges)
     cost = _cost(instance, links)
-    _check_connected(instance, links)
-    _check_protected(instance, links, options.model == "2ncon")
+    protected = [node for node, kind in instance.types.items() if kind == 2]
+    offices = protected + [node for node, kind in instance.types.items() if kind == 1]
+    if offices:
+        tree = _spanning_tree(links, offices[0])
+        for office in offices:
+            expect(office in tree, f"no path joins offices {offices[0]} and {office}")
+        if protected:
+            _check_protected(protected, tree, _blocks(links, tree), options.model == "2ncon")
     return Tally(cost, (cost,))
 
 
@@ -47,58 +53,58 @@ def _cost(instance: Network, links: Counter[Link]) -> Fraction:
     return cost
 
 
-def _check_connected(instance: Network, links: Counter[Link]) -> None:
-    offices = [node for node, kind in instance.types.items() if kind > 0]
+def _spanning_tree(links: Counter[Link], root: int) -> Tree:
     neighbours = defaultdict(list)
     for u, v in links:
         neighbours[u].append(v)
         neighbours[v].append(u)
-    queue = offices[:1]
-    reached = set(queue)
+    tree, queue = {root: (root, 0)}, [root]
     for node in queue:
-        fresh = set(neighbours[node]) - reached
-        reached |= fresh
-        queue += fresh
-    for office in offices:
-        expect(office in reached, f"no path joins offices {offices[0]} and {office}")
+        for other in neighbours[node]:
+            if other not in tree:
+                tree[other] = node, tree[node][1] + 1
+                queue.append(other)
+    return tree
 
 
-def _check_protected(instance: Network, links: Counter[Link], node_disjoint: bool) -> None:
-    """Whatever separates two offices parts one from the first, or is the first.
+def _blocks(links: Counter[Link], tree: Tree) -> dict[int, set[int]]:
+    """For each tree edge on a cycle, the tree edges of its block; an edge goes by its lower end.
 
-    In that case it parts one of them from the second, so two hubs stand for all pairs.
+    Every other edge closes one cycle with the tree, and cycles that share an edge are in one block.
     """
-    offices = [node for node, kind in instance.types.items() if kind == 2]
-    room: dict[Port, dict[Port, int]] = defaultdict(dict)
+    blocks: dict[int, set[int]] = {}
     for (u, v), count in links.items():
-        for tail, head in ((u, v), (v, u)):
-            room[tail, True][head, False] = count
-            room[tail, False][tail, True] = 1 if node_disjoint else 2
-    kind = "node" if node_disjoint else "edge"
-    for index, hub in enumerate(offices[: 1 + node_disjoint]):
-        for office in offices[index + 1 :]:
-            fault = f"offices {hub} and {office} are not joined by two {kind}-disjoint paths"
-            expect(_has_two_paths(room, (hub, True), (office, False)), fault)
+        if u not in tree or (count == 1 and (tree[u][0] == v or tree[v][0] == u)):
+            continue
+        block: set[int] = set()
+        while u != v:
+            if tree[u][1] < tree[v][1]:
+                u, v = v, u
+            if u not in block:
+                smaller, block = sorted((blocks.get(u, {u}), block), key=len)
+                block |= smaller
+                blocks |= dict.fromkeys((u, *smaller), block)
+            u = tree[u][0]
+    return blocks
 
 
-def _has_two_paths(room: dict[Port, dict[Port, int]], source: Port, sink: Port) -> bool:
-    """Two rounds of Ford and Fulkerson; `back` holds the first path, from each port backward."""
-    back: dict[Port, Port] = {}
-    for _ in range(2):
-        previous = {source: source}
-        queue = [source]
-        for port in queue:
-            steps = [head for head, size in room[port].items() if size > (back.get(head) == port)]
-            for head in [*steps, back.get(port, port)]:
-                if head not in previous:
-                    previous[head] = port
-                    queue.append(head)
-            if sink in previous:
-                break
-        else:
-            return False
-        back, port = {}, sink
-        while port != source:
-            back[port] = previous[port]
-            port = previous[port]
-    return True
+def _check_protected(
+    offices: list[int], tree: Tree, blocks: dict[int, set[int]], node_disjoint: bool
+) -> None:
+    """A tree path has an edge-disjoint partner if it has no bridge, and a node-disjoint one if it
+    also stays in one block. The first office is the tree's root.
+    """
+    fault = f"are not joined by two {'node' if node_disjoint else 'edge'}-disjoint paths"
+    root, passed = offices[0], {offices[0]}
+    for office in offices[1:]:
+        node = office
+        while node not in passed:
+            parent = tree[node][0]
+            holds = node in blocks and (
+                not node_disjoint or parent == root or parent in blocks[node]
+            )
+            expect(holds, f"offices {root} and {office} {fault}")
+            passed.add(node)
+            node = parent
+        if node_disjoint:
+            expect(office in blocks[offices[1]], f"offices {offices[1]} and {office} {fault}")

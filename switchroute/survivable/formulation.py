@@ -35,9 +35,12 @@ class View:
 
 
 class Formulation:
-    """Columns are numbered z, s, t. One whose value is known is in no row, and 0 in the LP."""
+    """Columns are numbered z, s, t. One whose value is known is in no row, and 0 in the LP.
 
-    def __init__(self, piece: Piece, directed: bool = True) -> None:
+    Only the edges in `branches`, by default all, can be branches.
+    """
+
+    def __init__(self, piece: Piece, directed: bool = True, branches: Flags | None = None) -> None:
         self.piece = piece
         graph, types = piece.graph, piece.types
         self.directed = directed and bool((types < 2).any())
@@ -49,12 +52,13 @@ class Formulation:
         has_core = bool(types.max() == 2)
         # A free edge between nodes of type 2 can always be added to the core.
         taken = (piece.cost == 0) & ~piece.touching(types < 2)
+        open_arcs = ~in_core[graph.head] & (True if branches is None else branches[graph.edge])
         self._known = np.concatenate((taken, in_core, np.zeros(len(self.t))))
         self._free = np.concatenate(
             (
                 ~taken & (has_core or not directed),
                 ~in_core & (has_core and directed),
-                ~in_core[graph.head[: len(self.t)]],
+                open_arcs[: len(self.t)],
             )
         )
 

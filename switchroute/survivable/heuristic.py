@@ -47,13 +47,14 @@ class Designer:
         _prune(inspector, np.argsort(-sparse.cost, kind="stable"), chosen, work.touched)
         return self._widened(edges[chosen])
 
-    def improve(self, network: Flags) -> Flags:
-        """One pass that drops each link in turn, repairs and prunes, and keeps what is cheaper."""
+    def improve(self, network: Flags, x: Floats) -> Flags:
+        """One pass of exchanges: drop a link that `x` doubts, repair, prune, and keep a saving."""
         edges, sparse = self._sparse(network)
         chosen = network[edges]
         order = np.argsort(-sparse.cost, kind="stable")
         work = _new_work(sparse.graph)
-        _exchange(new_inspector(sparse), sparse.cost, order, chosen, chosen.copy(), work)
+        doubted = order[x[edges[order]] < 0.9]
+        _exchange(new_inspector(sparse), sparse.cost, order, doubted, chosen, chosen.copy(), work)
         return self._widened(edges[chosen])
 
     def _sparse(self, wanted: Flags) -> tuple[Ints, Piece]:
@@ -139,9 +140,15 @@ def _prune(inspector: Inspector, order: Ints, chosen: Flags, touched: Flags) -> 
 
 @kernel
 def _exchange(
-    inspector: Inspector, cost: Floats, order: Ints, best: Flags, trial: Flags, work: _Work
+    inspector: Inspector,
+    cost: Floats,
+    order: Ints,
+    doubted: Ints,
+    best: Flags,
+    trial: Flags,
+    work: _Work,
 ) -> None:
-    for dropped in order:
+    for dropped in doubted:
         if not best[dropped]:
             continue
         for node in range(len(work.touched)):

@@ -10,6 +10,7 @@ from switchroute.engine.loop import CutLoop
 from switchroute.engine.run import Run
 from switchroute.graphs.arrays import Flags, Floats
 from switchroute.model import Solution
+from switchroute.survivable.branches import possible_branches
 from switchroute.survivable.formulation import Formulation
 from switchroute.survivable.heuristic import Designer
 from switchroute.survivable.piece import Piece
@@ -48,7 +49,7 @@ class PieceRun(Run):
         self._offer(network)
         while not self.closed:
             self.limits.check()
-            better = self._designer.improve(network)
+            better = self._designer.improve(network, x)
             if self._cost(better) >= self._cost(network):
                 return
             network = better
@@ -56,7 +57,7 @@ class PieceRun(Run):
 
     def search(self, kinds: Collection[str], ceiling: float) -> None:
         """Find the best network, or prove that none costs at most `ceiling`."""
-        formulation = Formulation(self.piece)
+        formulation = Formulation(self.piece, branches=possible_branches(self.piece))
         lp = formulation.program(self._designer.candidates | self.network)
         reserve = optional_separators(formulation, kinds)
         loop = CutLoop(lp, required_separators(formulation), self, reserve)

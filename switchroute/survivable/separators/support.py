@@ -71,7 +71,8 @@ class Support:
 
         Those carry the highest demand, or the demand of one end and half of its degree.
         """
-        support = self
+        idle = (self.degree == 0) & (self.demand == 0)
+        support = self.merged(np.cumsum(~idle) * ~idle) if idle.any() else self
         while True:
             graph, y = support.graph, support.y
             arcs = np.flatnonzero(
