@@ -74,7 +74,8 @@ def parse(source: Source) -> Network:
     types, labels, coordinates = {}, {}, {}
     for entry in graph.lists("node"):
         with located(source, entry.line):
-            node, kind = entry.node("id"), whole(entry.only("type") or "2", "a node's type")
+            node, word = entry.node("id"), entry.only("type")
+            kind = 2 if word is None else whole(word, "a node's type")
             require(node not in types, f"a second node with id {node}; give each its own")
             require(kind in (0, 1, 2), f"a node's type must be 0, 1 or 2, not {kind}")
         types[node] = kind

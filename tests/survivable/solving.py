@@ -1,5 +1,9 @@
 """Ways into the solver below the public API."""
 
+from pathlib import Path
+
+import pytest
+
 from switchroute import survivable
 from switchroute.check import check_solution
 from switchroute.engine.run import Run
@@ -23,3 +27,11 @@ def proven_cost(instance, model, decomposed=True, **settings):
     result = run.result()
     assert result.status in ("optimal", "infeasible")
     return result.upper_bound
+
+
+def data_folder(name):
+    """A folder of the shared benchmark data; the test skips without it."""
+    folder = Path(__file__).parents[3] / "shared" / "data" / name
+    if not folder.is_dir():
+        pytest.skip(f"../shared/data/{name} is absent")
+    return folder
