@@ -1,0 +1,50 @@
+"""Runs the command line: in this process where that will do, else in its own."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from click.testing import CliRunner
+
+from switchroute.cli import cli
+
+ROOT = Path(__file__).parents[2]
+INSTANCES = ROOT / "instances"
+
+# Net a needs 3 edges, and b needs 2.
+SMALL = "top 0 b 0 0\nbottom 0 b 0 0\nleft 0 a 0\nright 0 a 0\n"
+BLOCKED = "size 2 1\ntop a a\nbottom b b\n"
+STEINER = (
+    "SECTION Graph\nNodes 4\nEdges 4\nE 1 4 1\nE 2 4 1\nE 3 4 1\nE 1 2 5\nEND\n"
+    "SECTION Terminals\nTerminals 3\nT 1\nT 2\nT 3\nEND\nEOF\n"
+)
+
+
+def run(*arguments, **options):
+    return CliRunner().invoke(cli, list(map(str, arguments)), catch_exceptions=False, **options)
+
+
+def start(*arguments, **options):
+    """The command in a process group of its own, with its output piped."""
+    return subprocess.Popen(
+        [sys.executable, "-m", "switchroute", *map(str, arguments)],
+        env={**os.environ, "PYTHONPATH": str(ROOT)},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        **options,
+    )
+
+
+def written(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(text, encoding="utf-8")
+    return path
+
+
+def slow_box(path):
+    """A box that no solve finishes while a test waits."""
+    run("generate", "--size", "60x40", "--routable", "-o", path)
+    return path
