@@ -13,12 +13,11 @@ from typing import Literal
 from switchroute.batch.jobs import Outcome
 from switchroute.formats.rows import located, real
 from switchroute.formats.source import Source
-from switchroute.model import GraphPacking, Network, Result, SteinerProblem, Switchbox
+from switchroute.model import MODELS, Result
 from switchroute.model.errors import require
 from switchroute.model.options import require_choice
 from switchroute.report.text import number
 
-MODELS = (*Switchbox.MODELS, *Network.MODELS, *SteinerProblem.MODELS, *GraphPacking.MODELS)
 _FILE_COLUMNS = ("file", "instance", "name")
 _VALUE_COLUMNS = ("optimum", "cost")
 _SETTING_COLUMNS = ("layers", "via_cost", "tracks")

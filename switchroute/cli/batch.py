@@ -1,12 +1,12 @@
 """`switchroute batch`."""
 
-import os
 import sys
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from switchroute import api
 from switchroute.cli import options
 from switchroute.cli.files import require_output
 from switchroute.cli.process import STATUS_CODES, Exit, leave, say, stop_on_signals
@@ -130,8 +130,7 @@ def _runner(scheduler: str | None, jobs: int | None, count: int) -> tuple["Runne
         return partial(run_on_cluster, address=scheduler, size=jobs), True
     from switchroute.batch.pool import run_locally
 
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    size = min(jobs or cores or 1, count)
+    size = min(jobs or api.cores(), count)
     return partial(run_locally, size=size), size > 1
 
 

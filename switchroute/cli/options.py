@@ -6,12 +6,10 @@ from typing import Any
 import click
 
 from switchroute.formats import FORMATS
-from switchroute.model import GraphPacking, Network, SteinerProblem, Switchbox
+from switchroute.model import MODELS
 from switchroute.model.options import CUT_CLASSES, SEARCHES
 
 Decorator = Callable[[Any], Any]
-
-MODELS = (*Switchbox.MODELS, *Network.MODELS, *SteinerProblem.MODELS, *GraphPacking.MODELS)
 
 
 def together(*decorators: Decorator) -> Decorator:

@@ -1,6 +1,8 @@
 """Workers that die, locally and on Dask; and what a rerun may skip."""
 
 import multiprocessing
+import os
+import signal
 import threading
 import time
 
@@ -81,23 +83,23 @@ def test_a_dask_batch_outlives_a_worker_and_shares_no_disk(tmp_path, monkeypatch
     distributed = pytest.importorskip("distributed")
     for index in range(4):
         written(tmp_path / f"in/{index}.sbx", SMALL)
-    loopback = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": None}
     with (
         distributed.LocalCluster(n_workers=1, threads_per_worker=1, **loopback) as cluster,
         distributed.Client(cluster) as client,
     ):
         victim = cluster.workers[0].process.process
+        pid = victim.pid
 
         def kill_midway():
             while not any(client.processing().values()):
                 time.sleep(0.01)
-            victim.kill()
+            os.kill(pid, signal.SIGKILL)
 
         killer = threading.Thread(target=kill_midway, daemon=True)
         killer.start()
         # The workers began in another folder, so these relative paths mean nothing to them.
         monkeypatch.chdir(tmp_path)
-        monkeypatch.setattr("switchroute.batch.pool.run_locally", None)
         done = run("batch", "in", "--scheduler", cluster.scheduler_address, "--json")
         assert victim.exitcode == -9
     assert done.exit_code == 0

@@ -66,7 +66,7 @@ def test_verify_rejects_a_shared_edge(tmp_path):
     result = {**json.loads(stored), "certificate": None}
     done = run("verify", written(tmp_path / "b.sbx", narrow), "-", input=json.dumps(result))
     assert done.exit_code == 1
-    assert "capacity" in done.stdout
+    assert "share the edge" in done.stdout
 
 
 def test_an_unreadable_result_is_bad_input():

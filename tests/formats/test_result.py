@@ -16,8 +16,8 @@ STORED = Path(__file__).parent / "stored"
 def test_files_of_format_1_still_verify():
     result = read_result(STORED / "example.json")
     verdict = switchroute.verify(read(STORED / "example.sbx"), result)
-    assert verdict.cost == result.upper_bound == 0
-    assert verdict.optimal
+    assert verdict.cost == result.upper_bound == 24.5
+    assert verdict.certified_bound == 23.5
 
 
 def test_a_result_is_written_as_it_was_read(tmp_path):

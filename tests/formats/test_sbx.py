@@ -53,7 +53,10 @@ def test_further_statements_come_in_any_order():
             CLEAN.replace("top ", label)
             for label in ("TOP: ", "Top:", "top = ", "top\t\t", "top\n")
         ),
-        *(f"{title}\n{CLEAN}" for title in ("My switchbox", "Test case 7", "Black box", "Chip 2, 4 x 3")),
+        *(
+            f"{title}\n{CLEAN}"
+            for title in ("My switchbox", "Test case 7", "Black box", "Chip 2, 4 x 3")
+        ),
         *(CLEAN.replace("0", mark) for mark in ("-", ".", "0.0")),
         CLEAN.replace("top 1 0 ", "top 1 0\n  ").replace("3 2 0 ", "3 2 \\\n0\n"),
         CLEAN.replace("top 1 0 2 3", "top: 1.0,0,\n2.0,3.0"),
