@@ -16,6 +16,8 @@ _PLAIN = re.compile(f"[^,;\t{_QUOTES}\\\\]*")
 _WHOLE = re.compile(r"([+-]?[0-9]{1,18})(?:[.,]0{1,2})?")
 _REAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
+_ERROR_CELL = re.compile(r"#(?:N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!)")
+_SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]{2}")
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 
 
@@ -36,7 +38,9 @@ def rows(source: Source) -> Iterator[Row]:
     """The lines that hold any word."""
     tabbed = _is_tabbed_sheet(source)
     for number, line in enumerate(source.lines, 1):
-        text = line.partition("#")[0]
+        text, mark, _ = line.partition("#")
+        if mark and text.strip() and (broken := _ERROR_CELL.match(line, len(text))):
+            raise source.error(number, f"a cell holds the error {broken[0]}; mend it in the sheet")
         if _PLAIN.fullmatch(text):
             row = Row(number, text, text.split())
         else:
@@ -118,6 +122,8 @@ def net_name(word: str) -> str:
         return NO_PIN
     if not word:
         raise InputError("a cell is empty; write 0 for no pin")
+    if _SCIENTIFIC.fullmatch(word):
+        raise InputError(f"{word} may be a rounded net number; write its digits out")
     match = _WHOLE.fullmatch(word)
     name = match[1] if match else word
     if len(name) > 1 and not name.strip("0"):

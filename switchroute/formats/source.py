@@ -21,6 +21,8 @@ _MARKS = (
 )
 # Windows-1252 with its five holes filled, so that different bytes always stay different names.
 _WINDOWS = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
+# Invisible marks go, and the full-width forms that East Asian keyboards type become ASCII.
+_PLAIN_LETTERS = {0xFEFF: None, 0x200B: None} | {0xFEE0 + code: code for code in range(33, 127)}
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,8 @@ class Source:
     @classmethod
     def decode(cls, data: bytes, file: str = "<input>") -> "Source":
         """Decode UTF-8, UTF-16, UTF-32 or else a Windows code page, with any line ends."""
-        text = _text(data, file).replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
+        text = _text(data, file).rstrip("\x1a")
+        text = text if text.isascii() else text.translate(_PLAIN_LETTERS)
         if "\0" in text:
             raise InputError("this is no text file; unpack it, or save it as text or CSV", file)
         lines = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n").split("\n")

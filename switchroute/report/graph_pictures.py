@@ -54,8 +54,10 @@ def svg(instance: GraphInstance, result: Result | None, caption: str) -> str:
             document.parts.append(element("circle", cx=x, cy=y, r=radius, fill=fill, stroke=INK))
         if labelled or (rank and len(marks) <= _MOST_LABELS / 3):
             label = graph.labels.get(node, str(node))
-            style = {"fill": INK, "text_anchor": "middle"}
-            document.parts.append(words("text", label, x=x, y=y - 8, font_size=10, **style))
+            style = {"fill": INK, "stroke": PAPER, "paint_order": "stroke", "text_anchor": "middle"}
+            document.parts.append(
+                words("text", label, x=x, y=y - 8, font_size=10, stroke_width=3, **style)
+            )
     network = isinstance(instance, Network)
     document.captions.append("squares: type 2; discs: type 1" if network else "squares: terminals")
     return document.text()

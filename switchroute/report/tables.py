@@ -6,6 +6,7 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from switchroute.formats.rows import natural_order
 from switchroute.model import (
     Bounds,
     Channel,
@@ -13,6 +14,7 @@ from switchroute.model import (
     Instance,
     Network,
     Result,
+    RoutedNet,
     SteinerProblem,
     Switchbox,
 )
@@ -30,6 +32,7 @@ STATUS_STYLES = {
 # Longer lists are cut short unless all is asked for, so that the answer never waits for them.
 _MOST_NETS = 150
 _MOST_ITEMS = 60
+_PIECE_EDGES = 5
 
 
 def table(*headings: str, left: Iterable[str] = ()) -> Table:
@@ -66,14 +69,15 @@ def net_table(instance: Instance, result: Result, complete: bool = False) -> Tab
     made = table("net", "pins" if grid else "terminals", "length", *shape, left=shape[-1:])
     pins = _pin_counts(instance, result)
     order = {name: index for index, name in enumerate(pins)}
-    for net in result.nets if complete else result.nets[:_MOST_NETS]:
+    nets = sorted(result.nets, key=lambda net: natural_order(net.name))
+    for net in nets if complete else nets[:_MOST_NETS]:
         if grid:
             wire = Wire.of(net.edges)
             counts = [wire.bends(), *([len(wire.vias)] if layered else [])]
             items = _segments(wire, layered)
         else:
             counts = [len(net.edges)]
-            items = ["-".join(map(str, path)) for path in paths(net.edges)]
+            items = _paths(net)
         name = Text(printable(net.name), colour(order[net.name]))
         cells = [str(pins[net.name]), number(net.length), *map(str, counts)]
         made.add_row(name, *cells, Text(_listed(items, complete)))
@@ -97,6 +101,15 @@ def _segments(wire: Wire, layered: bool) -> list[str]:
     return [
         f"{f'L{layer}' if layered else ''}({x1},{y1})-({x2},{y2})"
         for (x1, y1, layer), (x2, y2, _) in wire.segments()
+    ]
+
+
+def _paths(net: RoutedNet) -> list[str]:
+    """Long paths come in pieces, so that no line breaks inside a node's id."""
+    return [
+        "-".join(map(str, path[start : start + _PIECE_EDGES + 1]))
+        for path in paths(net.edges)
+        for start in range(0, len(path) - 1, _PIECE_EDGES)
     ]
 
 

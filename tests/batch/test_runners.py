@@ -83,7 +83,11 @@ def test_a_dask_batch_outlives_a_worker_and_shares_no_disk(tmp_path, monkeypatch
     distributed = pytest.importorskip("distributed")
     for index in range(4):
         written(tmp_path / f"in/{index}.sbx", SMALL)
-    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": None}
+    loopback = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": None,
+    }
     with (
         distributed.LocalCluster(n_workers=1, threads_per_worker=1, **loopback) as cluster,
         distributed.Client(cluster) as client,

@@ -61,6 +61,7 @@ def test_further_statements_come_in_any_order():
         CLEAN.replace("top 1 0 ", "top 1 0\n  ").replace("3 2 0 ", "3 2 \\\n0\n"),
         CLEAN.replace("top 1 0 2 3", "top: 1.0,0,\n2.0,3.0"),
         SIDES + "\x1a",
+        CLEAN.replace("top 1", "top\uff1a\uff11"),
     ],
 )
 def test_files_as_people_save_them_give_the_clean_box(variant):
@@ -97,6 +98,8 @@ def test_a_decimal_comma_is_read_where_it_is_plain(line):
         (sheet("\t").replace("\t0\t2", "\t\t2"), ":2: a cell is empty; write 0"),
         (CLEAN.replace("top 1 0", "top a,b 0"), ":2: the entries are parted both by"),
         (CLEAN.replace("top 1 0", "top 1 00"), ":2: '00' may be a net or no pin"),
+        (CLEAN.replace("top 1", "top,#N/A"), ":2: a cell holds the error #N/A"),
+        (CLEAN.replace("top 1", "top 1E+00"), ":2: 1E+00 may be a rounded net number"),
         (CLEAN + "pin a 4 0", ":6: (4, 0) lies outside the grid"),
         (CLEAN + "pin 0 1 1", ":6: '0' means no pin"),
         (CLEAN + "pin a 1", ":6: pin has 2 values; write 'pin NET X Y [LAYER]'"),
