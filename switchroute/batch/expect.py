@@ -3,7 +3,7 @@
 import csv
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import takewhile
 from operator import eq
@@ -89,6 +89,17 @@ class Expectations:
         settled = result.status in ("optimal", "infeasible")
         reached = upper <= high and not expected.proven
         return Comparison("ok" if settled or reached else "open", expected)
+
+    def absent(self, folders: Iterable[str], found: Iterable[str]) -> list[str]:
+        """The listed files that should lie in one of these folders, but were not found."""
+        stems = {PurePath(path).stem for path in found}
+        roots = [os.path.abspath(folder) for folder in folders]
+        listed = (e for stem, lines in self._by_stem.items() if stem not in stems for e in lines)
+        return [
+            os.path.join(*parts)
+            for parts in dict.fromkeys(each.parts for each in listed)
+            if any(PurePath(self._folder, *parts).is_relative_to(root) for root in roots)
+        ]
 
     def _find(self, path: str, result: Result | None) -> list[Expected]:
         """The lines for these settings whose file agrees best with the path, from its end."""

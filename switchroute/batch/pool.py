@@ -1,18 +1,22 @@
 """A pool of processes that stay warm across jobs, and whose death costs only the job at hand."""
 
+import gc
 import multiprocessing
 import os
 import queue
 import signal
+import sys
 import threading
 import time
-from collections.abc import Generator, Iterable
-from contextlib import suppress
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 
 from switchroute.batch.jobs import Job, Outcome, perform
 
 POLL_SECONDS = 0.05
+_IMPORT_GC_THRESHOLD = 200_000
 # How long a stopped worker may take to hand in its best result.
 GRACE_SECONDS = 3.0
 
@@ -53,14 +57,8 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         self.pipe, theirs = context.Pipe()
         self.process = context.Process(target=_serve, args=(theirs,), daemon=True)
-        # The child inherits the mask, so that an early Ctrl-C cannot break its start.
-        masks = hasattr(signal, "pthread_sigmask")
-        former = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT]) if masks else None
-        try:
+        with _interrupts_held():
             self.process.start()
-        finally:
-            if former is not None:
-                signal.pthread_sigmask(signal.SIG_SETMASK, former)
         theirs.close()
 
     def send(self, message: Job | None) -> None:
@@ -88,6 +86,20 @@ class _Worker:
         self.pipe.close()
 
 
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """A child that starts in this block inherits the mask, so Ctrl-C cannot break its start."""
+    if sys.platform == "win32":
+        yield
+        return
+    resource_tracker.ensure_running()  # which lifts the mask the first time
+    former = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, former)
+
+
 def _ready_worker(idle: list[_Worker]) -> _Worker:
     while idle:
         worker = idle.pop()
@@ -100,6 +112,7 @@ def _ready_worker(idle: list[_Worker]) -> _Worker:
 def _serve(pipe: Connection) -> None:
     """A worker's life. It ends with the batch, even if that is killed."""
     stop, inbox = threading.Event(), queue.SimpleQueue[Job]()
+    gc.set_threshold(_IMPORT_GC_THRESHOLD)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: stop.set())
 

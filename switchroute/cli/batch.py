@@ -73,6 +73,7 @@ def batch(
     if output == "-":
         output, as_json = None, True
     _require_settings(settings)
+    options.warn_of_idle(settings, quiet)
     found = discover(paths)
     entries = found.entries
     if not entries:
@@ -80,6 +81,9 @@ def batch(
     for path in found.skipped if verbose else ():
         say(f"{path} is no instance; skipped")
     expectations = Expectations(expect) if expect else None
+    if expectations and not quiet:
+        for name in expectations.absent(paths, [entry.path for entry in entries]):
+            say(f"warning: {expect} lists {name}, which is not there")
     store = Store(out_dir, (entry.name for entry in entries)) if out_dir else None
     reports = ((csv, summary.csv_text), (junit, summary.junit_text), (output, summary.json_lines))
     for target, _ in reports:

@@ -41,6 +41,7 @@ def bounds(
 ) -> None:
     """Compute the LP bound of a formulation, without search."""
     instance = read_instance(path, format, tracks, quiet)
+    options.warn_of_idle(settings, quiet)
     progress = ProgressPrinter(sys.stderr, options.verbosity(quiet, verbose))
     with stop_on_signals() as stop, progress:
         found = api.bounds(instance, progress=progress, stop=stop, **settings)

@@ -5,9 +5,11 @@ from typing import Any
 
 import click
 
+from switchroute.cli.process import say
 from switchroute.formats import FORMATS
 from switchroute.model import MODELS
 from switchroute.model.options import CUT_CLASSES, SEARCHES
+from switchroute.model.switchbox import LAYERED_MODELS
 
 Decorator = Callable[[Any], Any]
 
@@ -87,6 +89,13 @@ loudness = together(
         "-v", "--verbose", is_flag=True, help="Details on standard error, and uncut tables."
     ),
 )
+
+
+def warn_of_idle(settings: dict[str, Any], quiet: bool) -> None:
+    """Say so if layers or a via cost were set for a model that has neither."""
+    changed = (settings["layers"], settings["via_cost"]) != (2, 1)
+    if changed and settings["model"] not in LAYERED_MODELS and not quiet:
+        say("warning: --layers and --via-cost count only with --model aligned or crossed")
 
 
 def verbosity(quiet: bool, verbose: bool) -> int:

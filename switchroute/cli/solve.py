@@ -53,6 +53,7 @@ def solve(
     if output == "-":
         output, as_json = None, True
     instance = read_instance(path, format, tracks, quiet)
+    options.warn_of_idle(settings, quiet)
     stored = read_stored(start, instance) if start else None
     if output:
         require_output(output, path)

@@ -32,7 +32,8 @@ def write_atomically(path: FilePath, content: str | bytes) -> None:
     data = content.encode(errors="replace") if isinstance(content, str) else content
     try:
         if _is_stream(path):
-            Path(path).write_bytes(data)
+            with open(path, "ab") as stream:
+                stream.write(data)
         else:
             _replace(Path(os.path.realpath(path)), data)
     except OSError as fault:
@@ -54,7 +55,8 @@ def _replace(target: Path, data: bytes) -> None:
 
 
 def _is_stream(path: FilePath) -> bool:
-    return os.path.exists(path) and not os.path.isfile(path)
+    descriptor = os.path.abspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/"))
+    return descriptor or (os.path.exists(path) and not os.path.isfile(path))
 
 
 def _refusal(path: FilePath, code: int) -> InputError:

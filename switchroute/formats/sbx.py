@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -28,6 +29,7 @@ _FORMS = {
     "block": "X1 Y1 X2 Y2 [LAYER]",
     "edge": "X1 Y1 X2 Y2 WEIGHT CAPACITY",
 }
+_PLAIN_EDGE = re.compile("edge" + " +([0-9]{1,9})" * 4 + r" +([0-9]+(?:\.[0-9]+)?) +([0-9]{1,9})")
 
 
 def recognises(source: Source) -> bool:
@@ -38,6 +40,7 @@ def recognises(source: Source) -> bool:
 
 def parse(source: Source) -> Switchbox:
     """The switchbox that the statements describe, in whatever order they come."""
+    source, edges = _lift_plain_edges(source)
     found = statements(source)
     if not found:
         raise source.error(None, "there is no statement; a box needs top, bottom, left and right")
@@ -46,7 +49,10 @@ def parse(source: Source) -> Switchbox:
     box = _empty_box(source, once, sides)
     pins: list[tuple[str, Pin]] = []
     blocks: list[Block] = []
-    edges: list[EdgeRule] = []
+    for line, edge in edges.items():
+        if max(edge.x1, edge.x2) >= box.width or max(edge.y1, edge.y2) >= box.height:
+            with located(source, line):
+                _require_inside(box, edge.x1, edge.y1, edge.x2, edge.y2)
     for each in found:
         with located(source, each.row.line):
             if each.keyword == "pin":
@@ -54,9 +60,33 @@ def parse(source: Source) -> Switchbox:
             elif each.keyword == "block":
                 blocks.append(_block(each, box))
             elif each.keyword == "edge":
-                edges.append(_edge(each, box))
+                edges[each.row.line] = _edge(each, box)
     nets = gather_nets(sides, box.width, box.height, pins)
-    return replace(box, nets=nets, blocks=tuple(blocks), edges=tuple(edges))
+    rules = tuple(edges[line] for line in sorted(edges))
+    return replace(box, nets=nets, blocks=tuple(blocks), edges=rules)
+
+
+def _lift_plain_edges(source: Source) -> tuple[Source, dict[int, EdgeRule]]:
+    """Take out, by line, the cleanly written edges, of which a file may hold millions.
+
+    The first of each run stays, since it ends a side before it, and so does a faulty one.
+    """
+    lines, lifted, previous = list(source.lines), {}, None
+    weights: dict[str, float] = {}
+    for index, line in enumerate(source.lines):
+        match = _PLAIN_EDGE.fullmatch(line)
+        if match and previous:
+            x1, y1, x2, y2, weight, capacity = match.groups()
+            if weight not in weights:
+                weights[weight] = real(weight, "WEIGHT")
+            with suppress(InputError):
+                ends = int(x1), int(y1), int(x2), int(y2)
+                lifted[index + 1], lines[index] = (
+                    EdgeRule(*ends, weights[weight], int(capacity)),
+                    "",
+                )
+        previous = match
+    return replace(source, lines=tuple(lines)), lifted
 
 
 def gather_nets(

@@ -7,6 +7,7 @@ from rich.cells import cell_len
 from rich.text import Text
 
 from switchroute.model import Pin
+from switchroute.model.errors import require
 from switchroute.report.palette import colour
 from switchroute.report.scene import Scene
 from switchroute.report.text import printable
@@ -26,6 +27,7 @@ _LEGEND = {
 }
 _LONGEST_FLAT_NAME = 3
 _LONGEST_NAME = 12
+_MOST_NODES = 250_000
 
 
 class TerminalPicture:
@@ -47,6 +49,8 @@ class TerminalPicture:
 
     def render(self) -> Text:
         scene, lines = self._scene, list[Text]()
+        nodes = scene.box.width * scene.box.height * scene.layers
+        require(nodes <= _MOST_NODES, f"a text picture holds {_MOST_NODES:,} nodes; draw an .svg")
         merged = scene.model == "aligned" and scene.layers == 2
         for layers in [(0, 1)] if merged else [(layer,) for layer in range(scene.layers)]:
             if scene.layered and not merged:

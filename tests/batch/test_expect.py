@@ -54,6 +54,12 @@ def test_the_longest_agreeing_path_picks_the_line(verdict):
     assert verdict(table, "optimal", 3, 3, file="other.sbx") == "ok"
 
 
+def test_a_listed_file_is_missed_only_in_a_folder_that_was_searched(tmp_path):
+    table = written(tmp_path / "optima.csv", "file,optimum\nB/a.stp,1\nB/b.stp,2\nC/c.stp,3")
+    found = [str(tmp_path / "B/a.stp")]
+    assert Expectations(str(table)).absent([str(tmp_path / "B")], found) == ["B/b.stp"]
+
+
 def test_a_best_known_value_may_be_beaten(verdict):
     table = "instance,cost,published_as\na,10,best known"
     assert [verdict(table, "optimal", cost, cost) for cost in (9, 11)] == ["ok", "differs"]

@@ -71,7 +71,7 @@ def test_a_batch_ended_midway_keeps_what_it_finished(number, tmp_path):
     written(folder / "c.sbx", SMALL)
     process = start("batch", folder, "--out-dir", out, "--jobs", 1, "--json")
     first = json.loads(process.stdout.readline())
-    process.send_signal(number)
+    (os.killpg if number == signal.SIGINT else os.kill)(process.pid, number)
     # The pipes close only when the worker is gone too.
     _, err = process.communicate(timeout=30)
     assert process.returncode == (4 if number == signal.SIGINT else -number)

@@ -61,6 +61,10 @@ def test_a_net_with_one_pin_draws_a_warning():
     assert "warning: net lone has only one pin" in done.stderr
 
 
+def test_layers_without_a_layered_model_draw_a_warning():
+    assert "count only with --model" in run("solve", "-", "--layers", 3, input=SMALL).stderr
+
+
 def test_an_infeasible_box_exits_3_with_its_cut():
     done = run("solve", "-", input=BLOCKED)
     assert done.exit_code == 3

@@ -68,6 +68,11 @@ def test_files_as_people_save_them_give_the_clean_box(variant):
     assert box(variant) == box(CLEAN)
 
 
+def test_edges_keep_their_order_however_they_are_written():
+    found = box(CLEAN + "edge 0 0 1 0 1 1\nedge 0 0 1 0 2.0 1\nEDGE: 0 0 1 0 3 1\nedge 0 0 1 0 4 1")
+    assert [repr(edge.weight) for edge in found.edges] == ["1", "2", "3", "4"]
+
+
 def test_a_wrapped_side_may_go_on_with_a_name():
     wrapped = box("size 4 2\ntop clk a\n  b lone\nbottom a b\nsolo clk\n")
     assert wrapped == box("size 4 2\ntop clk a b lone\nbottom a b solo clk\n")
@@ -103,6 +108,8 @@ def test_a_decimal_comma_is_read_where_it_is_plain(line):
         (CLEAN + "pin a 4 0", ":6: (4, 0) lies outside the grid"),
         (CLEAN + "pin 0 1 1", ":6: '0' means no pin"),
         (CLEAN + "pin a 1", ":6: pin has 2 values; write 'pin NET X Y [LAYER]'"),
+        (CLEAN + "edge 0 0 1 0 1 1\nedge 3 0 4 0 1 1", ":7: (4, 0) lies outside the grid"),
+        (CLEAN + "edge 0 0 1 0 1 1\nedge 0 0 2 0 1 1", ":7: (0, 0) and (2, 0) are not neighbours"),
         (CLEAN + "edge 0 0 1 1 1 1", ":6: (0, 0) and (1, 1) are not neighbours"),
         (CLEAN + "edge 0 0 1 0 nan 1", ":6: WEIGHT must be a number"),
         (CLEAN + "edge 0 0 1 0 -1 1", ":6: a weight must be a number from 0"),
