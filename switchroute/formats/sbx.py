@@ -29,6 +29,7 @@ _FORMS = {
     "block": "X1 Y1 X2 Y2 [LAYER]",
     "edge": "X1 Y1 X2 Y2 WEIGHT CAPACITY",
 }
+_NAME_LABEL = re.compile(r"^\W*name(?:[:=]|\s+[:=]\s)?", re.IGNORECASE)
 _PLAIN_EDGE = re.compile("edge" + " +([0-9]{1,9})" * 4 + r" +([0-9]+(?:\.[0-9]+)?) +([0-9]{1,9})")
 
 
@@ -141,7 +142,7 @@ def _empty_box(
     if width is None or height is None:
         missing = "top or bottom" if width is None else "left or right"
         raise source.error(None, f"the grid's size is unknown; add 'size W H', or {missing}")
-    name = once["name"].row.text.strip(' \t,;"')[4:].strip(' \t,;":=') if "name" in once else ""
+    name = _NAME_LABEL.sub("", once["name"].row.text).strip(' \t,;"') if "name" in once else ""
     with located(source, size_line):
         return Switchbox(name.strip() or source.stem, width, height, ())
 

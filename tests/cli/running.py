@@ -15,6 +15,11 @@ INSTANCES = ROOT / "instances"
 # Net a needs 3 edges, and b needs 2.
 SMALL = "top 0 b 0 0\nbottom 0 b 0 0\nleft 0 a 0\nright 0 a 0\n"
 BLOCKED = "size 2 1\ntop a a\nbottom b b\n"
+TRIANGLE = (
+    "graph [ node [ id 0 lon 1 lat 1 ] node [ id 1 lon 2 lat 1 ] node [ id 2 lon 2 lat 3 ]\n"
+    "edge [ source 0 target 1 cost 1 ] edge [ source 1 target 2 cost 1 ]\n"
+    "edge [ source 0 target 2 cost 1 ] ]"
+)
 STEINER = (
     "SECTION Graph\nNodes 4\nEdges 4\nE 1 4 1\nE 2 4 1\nE 3 4 1\nE 1 2 5\nEND\n"
     "SECTION Terminals\nTerminals 3\nT 1\nT 2\nT 3\nEND\nEOF\n"

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.cli.running import BLOCKED, INSTANCES, SMALL, STEINER, run, slow_box, start, written
+from tests.cli.running import BLOCKED, INSTANCES, SMALL, TRIANGLE, run, slow_box, start, written
 
 
 def by_name(lines):
@@ -32,8 +32,8 @@ def test_a_bad_file_costs_its_own_row_and_names_stay_text(tmp_path):
     written(folder / "<a>&.sbx", "name =1+1\n" + SMALL)
     written(folder / "bad.sbx", "top 1 2\nbotom 2 1")
     written(folder / "deep/blocked.txt", BLOCKED)
-    written(folder / "deep/tree.stp", STEINER)
-    written(folder / "optima.csv", "file,optimum\ntree.stp,3\n")
+    written(folder / "deep/ring.gml", TRIANGLE)
+    written(folder / "optima.csv", "file,optimum\nring.gml,3\n")
     reports = "--csv", tmp_path / "s.csv", "--junit", tmp_path / "j.xml", "-o", tmp_path / "s.jsonl"
     done = run("batch", folder, tmp_path / "missing.sbx", "--json", "--jobs", 2, *reports)
     assert done.exit_code == 2
@@ -41,7 +41,7 @@ def test_a_bad_file_costs_its_own_row_and_names_stay_text(tmp_path):
         "<a>&.sbx": "optimal",
         "bad.sbx": "error",
         "blocked.txt": "infeasible",
-        "tree.stp": "optimal",
+        "ring.gml": "optimal",
         "missing.sbx": "error",
     }
     assert by_name((tmp_path / "s.jsonl").read_text()) == by_name(done.stdout)

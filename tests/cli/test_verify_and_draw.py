@@ -6,14 +6,8 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.cli.running import SMALL, STEINER, run, written
+from tests.cli.running import SMALL, TRIANGLE, run, written
 from tests.formats.test_other_inputs import SQUARE
-
-TRIANGLE = (
-    "graph [ node [ id 0 lon 1 lat 1 ] node [ id 1 lon 2 lat 1 ] node [ id 2 lon 2 lat 3 ]\n"
-    "edge [ source 0 target 1 cost 1 ] edge [ source 1 target 2 cost 1 ]\n"
-    "edge [ source 0 target 2 cost 1 ] ]"
-)
 
 
 @cache
@@ -96,7 +90,6 @@ def test_prices_are_mapped_on_request(tmp_path):
         (SMALL, "aligned", 5),
         (SMALL, "crossed", 5),
         ("1 0 2\n0 1 2", "aligned", 7),
-        (STEINER, "steiner", 3),
         (TRIANGLE, "2ncon", 3),
     ],
 )

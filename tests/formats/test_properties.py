@@ -62,7 +62,7 @@ def boxes(draw):
     blocks = tuple(Block(a, b, a + 1, b, draw(st.none() | layer)) for a, b in draw(spots))
     weights = st.floats(0, 1e100)
     edges = tuple(EdgeRule(a + 1, b, a, b, draw(weights), draw(layer)) for a, b in draw(spots))
-    name = draw(st.sampled_from(["box", "two words", "a, b", "name"]))
+    name = draw(st.sampled_from(["box", "two words", "a, b", "name", "=1+1"]))
     return Switchbox(
         name, width, height, sbx.gather_nets(sides, width, height, pins), blocks, edges
     )
