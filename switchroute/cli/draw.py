@@ -36,7 +36,7 @@ _EXTENSIONS = (".svg", ".txt", ".gds", ".def", ".sol")
 )
 @click.option("--width", type=float, metavar="W", help="Its wire width.  [default: P / 4]")
 @options.reading
-@click.option("-q", "--quiet", is_flag=True, help="Only errors on standard error.")
+@options.quiet
 def draw(
     path: str,
     stored: str | None,

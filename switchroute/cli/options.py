@@ -83,8 +83,10 @@ search = together(
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
 
+quiet = click.option("-q", "--quiet", is_flag=True, help="Only errors on standard error.")
+
 loudness = together(
-    click.option("-q", "--quiet", is_flag=True, help="Only errors on standard error."),
+    quiet,
     click.option(
         "-v", "--verbose", is_flag=True, help="Details on standard error, and uncut tables."
     ),

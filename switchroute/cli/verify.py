@@ -18,7 +18,7 @@ from switchroute.report.text import printable, write
 @click.argument("stored", metavar="RESULT")
 @options.reading
 @options.as_json
-@click.option("-q", "--quiet", is_flag=True, help="Only errors on standard error.")
+@options.quiet
 def verify(
     path: str, stored: str, format: str | None, tracks: int | None, as_json: bool, quiet: bool
 ) -> None:

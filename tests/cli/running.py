@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 from click.testing import CliRunner
@@ -51,5 +52,9 @@ def written(path, text):
 
 def slow_box(path):
     """A box that no solve finishes while a test waits."""
-    run("generate", "--size", "60x40", "--routable", "-o", path)
-    return path
+    return written(path, _slow_text())
+
+
+@cache
+def _slow_text():
+    return run("generate", "--size", "60x40", "--routable").stdout
