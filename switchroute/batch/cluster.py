@@ -61,8 +61,9 @@ def _connect(address: str) -> Any:
 
 
 def _lost(job: Job, fault: Exception) -> Outcome:
+    cause = str(fault).partition("\n")[0]
     return Outcome(
-        job.file, error=f"{job.file}: lost on the cluster: {type(fault).__name__}: {fault}"
+        job.file, error=f"{job.file}: lost on the cluster: {type(fault).__name__}: {cause}"
     )
 
 

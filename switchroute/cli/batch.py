@@ -129,8 +129,12 @@ def _require_settings(settings: dict[str, Any]) -> None:
 def _runner(scheduler: str | None, jobs: int | None, count: int) -> tuple["Runner", bool]:
     """What solves the jobs, and whether several run at once."""
     if scheduler:
+        import logging
+
         from switchroute.batch.cluster import run_on_cluster
 
+        # What goes wrong on the cluster shows in the rows, without Dask's tracebacks.
+        logging.getLogger("distributed.client").disabled = True
         return partial(run_on_cluster, address=scheduler, size=jobs), True
     from switchroute.batch.pool import run_locally
 

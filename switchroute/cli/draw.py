@@ -1,5 +1,6 @@
 """`switchroute draw`."""
 
+import shutil
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -98,7 +99,6 @@ def _fitting_result(path: str, instance: Instance) -> Result:
 
 
 def _text_picture(instance: Instance, result: Result | None) -> "Text":
-    from switchroute.report.console import console
     from switchroute.report.scene import scene
     from switchroute.report.terminal import TerminalPicture
 
@@ -107,7 +107,7 @@ def _text_picture(instance: Instance, result: Result | None) -> "Text":
     from switchroute.report import graph_pictures
 
     assert not isinstance(instance, Switchbox | Channel)
-    columns, rows = console().size
+    columns, rows = shutil.get_terminal_size()
     return graph_pictures.terminal(instance, result, columns, max(20, rows - 4))
 
 

@@ -7,7 +7,8 @@ from rich.console import Console, RenderableType
 
 from switchroute.report.text import write
 
-_PIPE_COLUMNS = 100
+# A pipe gets unbroken lines, which a script can search.
+_PIPE_COLUMNS = 10_000
 
 
 def console() -> Console:

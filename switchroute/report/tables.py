@@ -33,6 +33,7 @@ STATUS_STYLES = {
 _MOST_NETS = 150
 _MOST_ITEMS = 60
 _PIECE_EDGES = 5
+_WIRE_COLUMNS = 72
 
 
 def table(*headings: str, left: Iterable[str] = ()) -> Table:
@@ -67,6 +68,7 @@ def net_table(instance: Instance, result: Result, complete: bool = False) -> Tab
     grid, layered = isinstance(instance, Switchbox | Channel), result.layers is not None
     shape = ["bends", *(["vias"] if layered else []), "segments"] if grid else ["edges", "paths"]
     made = table("net", "pins" if grid else "terminals", "length", *shape, left=shape[-1:])
+    made.columns[-1].max_width = _WIRE_COLUMNS
     pins = _pin_counts(instance, result)
     order = {name: index for index, name in enumerate(pins)}
     nets = sorted(result.nets, key=lambda net: natural_order(net.name))
