@@ -74,6 +74,10 @@ class Formulation:
                     lp.add_row(row)
         return lp
 
+    def eliminate(self, columns: Flags) -> None:
+        """Leave these columns, which the LP now holds at 0, out of later rows."""
+        self._free &= ~columns
+
     def priority(self) -> Ints:
         """Branch first on which nodes are in the core."""
         priority = np.zeros(len(self._free), np.int64)

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from switchroute.engine.branch import BranchAndCut
-from switchroute.engine.loop import CutLoop
+from switchroute.engine.loop import CutLoop, Effort
+from switchroute.engine.lp import LpSolution
 from switchroute.engine.run import Run
 from switchroute.graphs.arrays import Flags, Floats
 from switchroute.model import Solution
@@ -18,6 +19,9 @@ from switchroute.survivable.separators import optional_separators, required_sepa
 
 # A network within this share of the best one is worth the local search.
 _PROMISING = 0.01
+_DESIGN_ROUNDS = 10
+_ROOT = Effort(stall_rounds=10)
+_NODE = Effort(stall_rounds=3)
 
 
 class PieceRun(Run):
@@ -61,10 +65,28 @@ class PieceRun(Run):
         lp = formulation.program(self._designer.candidates | self.network)
         reserve = optional_separators(formulation, kinds)
         loop = CutLoop(lp, required_separators(formulation), self, reserve)
-        priority = formulation.priority()
-        BranchAndCut(
-            loop, lambda x: self.design(formulation.whole(x).y), priority, ceiling
-        ).search()
+
+        def design(x: Floats) -> None:
+            self.design(formulation.whole(x).y)
+
+        def on_round(solution: LpSolution) -> None:
+            self.raise_bound(solution.bound)
+            if solution.feasible and not self.closed and self.lp_rounds % _DESIGN_ROUNDS == 0:
+                design(solution.x)
+
+        def cutoff() -> float:
+            return min(ceiling, self.cutoff)
+
+        root = loop.tighten(_ROOT, cutoff, on_round).solution
+        if root.feasible and not self.closed:
+            design(root.x)
+            # Columns that no better network uses leave all later cuts, which makes those short.
+            room = cutoff() - root.bound + 1e-6 + 1e-12 * abs(root.bound)
+            useless = root.reduced_costs > max(room, 0)
+            formulation.eliminate(useless)
+            lp.set_bounds(lp.lower, np.where(useless, 0, lp.upper))
+        if not self.closed:
+            BranchAndCut(loop, design, formulation.priority(), ceiling, _NODE, _NODE).search()
 
     def _cost(self, network: Flags) -> float:
         return float(self.piece.cost[network].sum())

@@ -13,6 +13,8 @@ from switchroute.graphs.flows import violated_steiner_cuts
 from switchroute.survivable.formulation import CUT, Formulation
 from switchroute.survivable.separators.support import ZERO
 
+_SPARSE = 6
+
 
 class BranchCuts:
     kind = CUT
@@ -25,7 +27,9 @@ class BranchCuts:
         x = formulation.complete(x)
         capacity = x[graph.edge] / 2 + x[formulation.t]
         usable = np.ones(graph.arcs, bool)
-        found = violated_steiner_cuts(graph, capacity, usable, self._terminals(capacity), nested=1)
+        # Creep flow takes an augmenting path for each arc of a cut, too many in a dense graph.
+        creep = 1e-6 if graph.edges <= _SPARSE * graph.nodes else 0.0
+        found = violated_steiner_cuts(graph, capacity, usable, self._terminals(capacity), 1, creep)
         for arcs in {arcs.tobytes(): arcs for arcs in found}.values():
             pool.add(formulation.row(CUT, 1, (graph.edge[arcs], 0.5), (formulation.t[arcs], 1)))
 
