@@ -1,6 +1,7 @@
 """Wong's dual ascent: a lower bound and reduced costs for a Steiner arborescence."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,12 +11,24 @@ from switchroute.graphs.jit import kernel
 from switchroute.graphs.paths import Heap, new_heap, pop, push, shortest_paths
 
 
+class Steps(NamedTuple):
+    """Step s raised the cut around terminal `owner[s]` by `amount[s]`.
+
+    That cut holds the nodes that reach the terminal over arcs with `tight[arc] <= s`.
+    """
+
+    owner: Ints
+    amount: Floats
+    tight: Ints
+
+
 @dataclass(frozen=True)
 class Ascent:
     """Every tree from terminal 0 costs at least `bound` plus the reduced costs of its arcs."""
 
     bound: float
     reduced: Floats
+    steps: Steps | None = None
 
     def through(self, graph: Graph, terminals: Ints) -> Floats:
         """For each arc, a lower bound on the trees that use it on the way to a terminal."""
@@ -31,8 +44,35 @@ def dual_ascent(graph: Graph, cost: Floats, terminals: Ints) -> Ascent:
     cut = np.empty(graph.arcs, np.int64)
     active = np.full(graph.nodes, -1)
     active[terminals] = 1
-    bound = _ascend(graph, reduced, terminals, active, stamp, queue, cut, new_heap(graph))
-    return Ascent(bound, reduced)
+    tight = np.where(reduced > 0, graph.arcs + 1, 0)
+    steps = Steps(np.empty(graph.arcs, np.int64), np.empty(graph.arcs), tight)
+    heap = new_heap(graph)
+    bound, count = _ascend(graph, reduced, terminals, active, stamp, queue, cut, heap, steps)
+    return Ascent(bound, reduced, Steps(steps.owner[:count], steps.amount[:count], tight))
+
+
+def joining_steps(graph: Graph, steps: Steps, terminal: int) -> Ints:
+    """For each node, the first step at which the terminal's cut holds it; a later one if none."""
+    last = int(np.flatnonzero(steps.owner == terminal).max(initial=-1))
+    joined = np.full(graph.nodes, len(steps.owner))
+    _join(graph, steps.tight, terminal, last, joined, new_heap(graph))
+    return joined
+
+
+@kernel
+def _join(graph: Graph, tight: Ints, terminal: int, last: int, joined: Ints, heap: Heap) -> None:
+    joined[terminal] = 0
+    size = push(heap, 0, 0.0, terminal)
+    while size:
+        node, label = heap.item[0], heap.key[0]
+        size = pop(heap, size)
+        if label > joined[node]:
+            continue
+        for out in range(graph.start[node], graph.start[node + 1]):
+            tail, step = graph.head[out], max(joined[node], tight[graph.twin[out]])
+            if step <= last and step < joined[tail]:
+                joined[tail] = step
+                size = push(heap, size, float(step), tail)
 
 
 @kernel
@@ -45,8 +85,9 @@ def _ascend(
     queue: Ints,
     cut: Ints,
     heap: Heap,
-) -> float:
-    bound, size, visit = 0.0, 0, 0
+    steps: Steps,
+) -> tuple[float, int]:
+    bound, size, visit, count = 0.0, 0, 0, 0
     for index in range(1, len(terminals)):
         size = push(heap, size, 0.0, terminals[index])
     while size:
@@ -82,18 +123,22 @@ def _ascend(
                     kept += 1
             width = kept
             if width == 0:
-                return np.inf
+                return np.inf, count
             if size and width > 1.25 * heap.key[0]:
                 size = push(heap, size, float(width), terminal)
                 break
             bound += least
+            steps.owner[count], steps.amount[count] = terminal, least
+            count += 1
             for index in range(width):
                 arc = cut[index]
                 reduced[arc] -= least
-                tail = graph.tail[arc]
-                if reduced[arc] <= 0 and stamp[tail] != visit:
+                if reduced[arc] > 0:
+                    continue
+                tail, steps.tight[arc] = graph.tail[arc], count
+                if stamp[tail] != visit:
                     if active[tail] > 0:
                         active[terminal] = 0
                     stamp[tail], queue[reached] = visit, tail
                     reached += 1
-    return bound
+    return bound, count

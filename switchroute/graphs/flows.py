@@ -144,3 +144,94 @@ def violated_steiner_cuts(
             if count:
                 break
     return cuts
+
+
+class _Sweep(NamedTuple):
+    """Searches that cost only what they visit: v is reached if `stamp[v]` is the present one."""
+
+    source: Flags
+    stamp: Ints
+    search: Search
+
+
+def sink_side_cuts(
+    graph: Graph, x: Floats, usable: Flags, root: int, sinks: Ints, nested: int = 3
+) -> list[Ints]:
+    """As `violated_steiner_cuts`, but only back cuts, and fast where the sinks are many.
+
+    A sink that is done becomes a source, as in Hao and Orlin's algorithm, so each search stays near
+    its sink. The first finds the breadth-first cut if no flow arrives at all.
+    """
+    arcs, ends = (
+        np.empty(20 * graph.arcs + 1, np.int64),
+        np.zeros(nested * len(sinks) + 1, np.int64),
+    )
+    for creep in (1e-6, 0.0):
+        sweep = _Sweep(np.arange(graph.nodes) == root, np.full(graph.nodes, -1), new_search(graph))
+        count = _sweep_sinks(graph, x + creep * usable, usable, sinks, nested, sweep, arcs, ends)
+        if count:
+            break
+    return [arcs[ends[i] : ends[i + 1]].copy() for i in range(count)]
+
+
+@inner
+def _pull(
+    graph: Graph, residual: Floats, sink: int, sweep: _Sweep, visit: int
+) -> tuple[float, int]:
+    """Augment along one path from a source; return its flow and the number of nodes reached."""
+    via, queue = sweep.search
+    sweep.stamp[sink], queue[0] = visit, sink
+    done, size = 0, 1
+    while done < size:
+        node = queue[done]
+        done += 1
+        for out in range(graph.start[node], graph.start[node + 1]):
+            tail, arc = graph.head[out], graph.twin[out]
+            if sweep.stamp[tail] == visit or residual[arc] <= _EMPTY:
+                continue
+            sweep.stamp[tail], via[tail], queue[size] = visit, arc, tail
+            size += 1
+            if sweep.source[tail]:
+                amount, node = np.inf, tail
+                while node != sink:
+                    amount, node = min(amount, residual[via[node]]), graph.head[via[node]]
+                while tail != sink:
+                    residual[via[tail]] -= amount
+                    residual[graph.twin[via[tail]]] += amount
+                    tail = graph.head[via[tail]]
+                return amount, size
+    return 0.0, size
+
+
+@kernel
+def _sweep_sinks(
+    graph: Graph,
+    residual: Floats,
+    usable: Flags,
+    sinks: Ints,
+    nested: int,
+    sweep: _Sweep,
+    arcs: Ints,
+    ends: Ints,
+) -> int:
+    count, visit = 0, 0
+    for sink in sinks:
+        flow, last = 0.0, count + nested
+        while flow < 1 - 1e-6 and count < last and ends[count] + len(residual) <= len(arcs):
+            visit += 1
+            amount, size = _pull(graph, residual, sink, sweep, visit)
+            flow += amount
+            if amount > 0:
+                continue
+            end = ends[count]
+            for index in range(size):
+                node = sweep.search.queue[index]
+                for out in range(graph.start[node], graph.start[node + 1]):
+                    if usable[graph.twin[out]] and sweep.stamp[graph.head[out]] != visit:
+                        arcs[end] = graph.twin[out]
+                        residual[arcs[end]] += 1.0
+                        end += 1
+            count += 1
+            ends[count] = end
+        sweep.source[sink] = True
+    return count

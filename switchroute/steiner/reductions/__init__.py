@@ -1,0 +1,1 @@
+"""Tests that shrink a problem and keep one of its best trees."""

@@ -1,0 +1,1 @@
+"""The inequalities of the directed cut relaxation, one class a file."""
