@@ -43,7 +43,7 @@ class Depth(NamedTuple):
 
 
 class _Cases(NamedTuple):
-    """For each level: the end, its `width` `ways` on, the present set of them, and the size before it."""
+    """For each level: an end, its `ways` on and their `width`, the present set, the size before."""
 
     end: Ints
     ways: Ints
