@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from tests.cli.running import BLOCKED, ROOT, SMALL, run, slow_box, start, written
+from tests.cli.running import BLOCKED, ROOT, SMALL, STEINER, run, slow_box, start, written
 
 
 def test_the_bundled_difficult_box_is_solved_from_any_folder(tmp_path):
@@ -130,6 +130,10 @@ def test_help_imports_nothing_heavy():
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=True)
     assert "alternating-cycle" in done.stdout
     assert not re.search(r"\| +(numba|ortools|numpy|rich)\b", done.stderr)
+
+
+def test_a_steiner_tree_is_listed_as_paths():
+    assert re.search(r" 3 +3 +3 +1-4 2-4 3-4\n", run("solve", "-", input=STEINER).stdout)
 
 
 def test_bounds_gives_the_lp_value_and_the_cuts():

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.cli.running import SMALL, TRIANGLE, run, written
+from tests.cli.running import SMALL, STEINER, TRIANGLE, run, written
 from tests.formats.test_other_inputs import SQUARE
 
 
@@ -90,6 +90,7 @@ def test_prices_are_mapped_on_request(tmp_path):
         (SMALL, "aligned", 5),
         (SMALL, "crossed", 5),
         ("1 0 2\n0 1 2", "aligned", 7),
+        (STEINER, "steiner", 3),
         (TRIANGLE, "2ncon", 3),
     ],
 )
