@@ -25,7 +25,7 @@ def tally(
     holder: dict[Node, str] = {}
     cost, vias, lengths = Fraction(0), 0, []
     for net in (*nets, *unlisted):
-        weights: Counter[tuple[Fraction, bool]] = Counter()
+        weights: Counter[tuple[int, int, bool]] = Counter()
         for u, v in net.edges:
             link = rules.link(u, v)
             if link is None:
@@ -38,18 +38,19 @@ def tally(
                     f"nets {' and '.join(sharing)} share the edge {u} to {v}, "
                     f"which has room for {link.capacity}"
                 )
-            weights[link.weight, link.is_via] += 1
+            weights[link.weight.numerator, link.weight.denominator, link.is_via] += 1
         _expect_connected(net, rules.pins[net.name])
         for spot in _spots(rules, net):
             if holder.setdefault(spot, net.name) != net.name:
                 raise VerificationError(
                     f"nets {holder[spot]} and {net.name} meet at {rules.describe(spot)}"
                 )
-        cost += sum(weight * count for (weight, _), count in weights.items())
-        vias += sum(count for (_, is_via), count in weights.items() if is_via)
-        lengths.append(
-            sum((w * n for (w, is_via), n in weights.items() if not is_via), Fraction(0))
-        )
+        lengths.append(Fraction(0))
+        for (numerator, denominator, is_via), count in weights.items():
+            weight = Fraction(count * numerator, denominator)
+            cost += weight
+            vias += count * is_via
+            lengths[-1] += 0 if is_via else weight
     return Tally(cost, tuple(lengths[: len(nets)]), vias)
 
 

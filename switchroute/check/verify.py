@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from switchroute.check.certificate import certified_bound
-from switchroute.check.rules import rules_for
+from switchroute.check.cut_condition import violated_cut
+from switchroute.check.rules import GridRules, rules_for
 from switchroute.check.verdict import (
     Tally,
     Verdict,
@@ -59,7 +60,7 @@ def verify(instance: Instance, result: Result) -> Verdict:
     expect(solved == (upper is not None), f"status {result.status} with upper bound {upper}")
     if upper is None:
         expect(not any(net.edges for net in result.nets), f"status {result.status} with wires")
-        return Verdict("The result holds no solution to check; its status rests on the solver.")
+        return Verdict(_without_solution(instance, options, result))
     solution = Solution(upper, result.nets, result.vias or 0)
     tally = check_solution(instance, options, solution, result.tracks)
     expect_equal("the wire length", result.wire_length, sum(tally.lengths, Fraction(0)))
@@ -69,6 +70,19 @@ def verify(instance: Instance, result: Result) -> Verdict:
         gap = (upper - lower) / upper if upper else 0
         expect(abs(result.gap - gap) < 1e-6, f"the gap is given as {result.gap} but is {gap:.6g}")
     return _verdict(result, tally.cost, _recomputed_bound(instance, options, result))
+
+
+def _without_solution(instance: Instance, options: Options, result: Result) -> str:
+    if result.status != "infeasible":
+        return "The result holds no solution to check; its bound rests on the solver."
+    if not isinstance(instance, SteinerProblem | Network) and result.conflict:
+        rules = rules_for(instance, options, result.tracks)
+        for name in result.conflict:
+            expect(name in rules.pins, f"the instance has no net {name}")
+        cut = violated_cut(rules, result.conflict) if isinstance(rules, GridRules) else None
+        if cut:
+            return f"Infeasibility is certified: {cut}."
+    return "Infeasibility is not certified: it rests on the solver."
 
 
 def _recomputed_bound(instance: Instance, options: Options, result: Result) -> Fraction | None:

@@ -1,4 +1,4 @@
-"""Shortest paths: the heap, and Dijkstra's algorithm from any set of labelled nodes."""
+"""Shortest paths: a heap, and the one search that spreads labels from any set of nodes."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,9 @@ import numpy as np
 from switchroute.graphs.arrays import Floats, Ints
 from switchroute.graphs.graph import Graph
 from switchroute.graphs.jit import inner, kernel
+
+_BUCKET_PASSES = 6
+_index = np.uint64
 
 
 class Heap(NamedTuple):
@@ -22,7 +25,7 @@ def new_heap(graph: Graph) -> Heap:
 
 
 def heap_for(nodes: int, arcs: int) -> Heap:
-    room = 2 * arcs + nodes + 2
+    room = 2 * arcs + 6 * nodes + 32
     return Heap(np.empty(room), np.empty(room, np.int64))
 
 
@@ -60,31 +63,89 @@ def pop(heap: Heap, size: int) -> int:
 def spread(graph: Graph, cost: Floats, distance: Floats, via: Ints, heap: Heap) -> None:
     """Lower each distance to the least `distance[u] + path(u, v)`.
 
-    `via[v]` becomes the last arc of that path, or -1 where the node's own label stands.
+    `via[v]` becomes the last arc of that path, or -1 where the node's own label stands. Buckets
+    are several times faster than a heap on even costs; the heap finishes what they cannot.
+    """
+    nodes, scanned = len(graph.start) - 1, heap.key
+    for node in range(nodes):
+        via[node], scanned[node] = -1, np.inf
+    if _spread_by_buckets(graph, cost, distance, via, scanned, heap.item):
+        return
+    size = 0
+    for node in range(nodes):
+        if distance[node] < scanned[node]:
+            heap.item[size] = node
+            size += 1
+    for slot in range(size):
+        push(heap, slot, distance[heap.item[slot]], heap.item[slot])
+    while size:
+        node, label = heap.item[0], heap.key[0]
+        size = pop(heap, size)
+        if label == distance[node]:
+            for arc in range(graph.start[node], graph.start[node + 1]):
+                head, reached = graph.head[arc], label + cost[arc]
+                if reached < distance[head]:
+                    distance[head], via[head] = reached, arc
+                    size = push(heap, size, reached, head)
+
+
+@inner
+def _bucket_width(cost: Floats, arcs: int) -> float:
+    """The least positive cost in a sample."""
+    width = np.inf
+    for arc in range(0, arcs, arcs // 16 + 1):
+        width = cost[arc] if 0 < cost[arc] < width else width
+    return width
+
+
+@inner
+def _spread_by_buckets(
+    graph: Graph, cost: Floats, distance: Floats, via: Ints, scanned: Floats, store: Ints
+) -> bool:
+    """Scan nodes roughly in order, again if they improve; False if the store runs out.
+
+    `scanned[v]` is the label at which v was last scanned. The store holds the first entry of
+    each bucket, then entries of a node and the next entry. Unsigned indices need no sign test.
     """
     start, heads = graph.start, graph.head
     nodes = len(start) - 1
-    for node in range(nodes):
-        via[node] = -1
-    size = 0
-    seed = 0
-    while seed < nodes or size:
-        # The given labels are scanned in node order; only those that improve enter the heap.
-        if seed < nodes:
-            node, label = seed, distance[seed]
-            seed += 1
-            if label == np.inf or via[node] >= 0:
-                continue
-        else:
-            node, label = heap.item[0], heap.key[0]
-            size = pop(heap, size)
-            if label > distance[node]:
-                continue
-        for arc in range(start[node], start[node + 1]):
-            head, reached = heads[arc], label + cost[arc]
-            if reached < distance[head]:
-                distance[head], via[head] = reached, arc
-                size = push(heap, size, reached, head)
+    buckets, per_unit = nodes // 8 + 16, 1 / _bucket_width(cost, len(heads))
+    top, full = buckets, len(store) - 2
+    for _ in range(_BUCKET_PASSES):
+        lowest = np.inf
+        for node in range(nodes):
+            label = distance[node]
+            lowest = label if label < scanned[node] and label < lowest else lowest
+        if lowest == np.inf:
+            return True
+        for bucket in range(buckets):
+            store[bucket] = -1
+        if top + 2 * nodes > full:
+            return False
+        for node in range(nodes):
+            place = (distance[node] - lowest) * per_unit
+            if distance[node] < scanned[node] and place < buckets:
+                store[_index(top)], store[_index(top + 1)] = node, store[_index(place)]
+                store[_index(place)], top = top, top + 2
+        for bucket in range(buckets):
+            while store[bucket] >= 0:
+                entry = store[bucket]
+                tail, store[bucket] = store[_index(entry)], store[_index(entry + 1)]
+                label = distance[_index(tail)]
+                if scanned[_index(tail)] <= label:
+                    continue
+                if top + 2 * (start[_index(tail + 1)] - start[_index(tail)]) > full:
+                    return False
+                scanned[_index(tail)] = label
+                for arc in range(_index(start[_index(tail)]), _index(start[_index(tail + 1)])):
+                    head, reached = _index(heads[arc]), label + cost[arc]
+                    if reached < distance[head]:
+                        distance[head], via[head] = reached, arc
+                        place = (reached - lowest) * per_unit
+                        if place < buckets:
+                            store[_index(top)], store[_index(top + 1)] = head, store[_index(place)]
+                            store[_index(place)], top = top, top + 2
+    return False
 
 
 @kernel

@@ -8,8 +8,8 @@ from switchroute.engine.branch import BranchAndCut
 from switchroute.engine.loop import Effort
 from switchroute.graphs.arrays import Floats
 from switchroute.routing.columns import Columns
+from switchroute.routing.heuristics.negotiation import Schedule, negotiate, polish
 from switchroute.routing.incumbent import Incumbent
-from switchroute.routing.negotiation import Schedule, negotiate
 from switchroute.routing.relaxation import build_loop
 from switchroute.routing.reroute import Router
 from switchroute.routing.valuation import Valuation
@@ -31,9 +31,11 @@ def follow_lp(incumbent: Incumbent, valuation: Valuation, columns: Columns, x: F
         return
     support = incumbent.arcs()
     support[columns.net[x > 1e-6], columns.arc[x > 1e-6]] = True
-    router = Router(packing, support, valuation)
-    incumbent.offer(negotiate(packing, router, valuation.prices, _SCHEDULE, run.random, run.limits))
-    incumbent.note_conflicts(router.trees)
+    router = Router(packing, support, valuation.orders)
+    if negotiate(router, valuation.prices, _SCHEDULE, run.random, run.limits):
+        incumbent.offer(polish(router, np.arange(packing.nets), run.random))
+    else:
+        incumbent.note_conflicts(router.trees)
 
 
 def branch_and_cut(

@@ -4,12 +4,14 @@ import math
 from collections.abc import Collection
 
 from switchroute.engine.branch import BranchAndCut
-from switchroute.engine.limits import Limits
+from switchroute.engine.limits import Limits, Stopped
 from switchroute.routing.branching import branch_and_cut
 from switchroute.routing.incumbent import Incumbent
+from switchroute.routing.interleaving import Interleaving
+from switchroute.routing.sat_search import SatSearch
 from switchroute.routing.valuation import Valuation
 
-_FIRST_ALLOWANCE = 1.0
+_FIRST_ALLOWANCE, _GLANCE, _CHEAP = 1.5, 0.08, 0.06
 # Estimates that turn a model's size into seconds of effort.
 _ARCS_PER_SECOND = 100_000
 _LP_COLUMNS_PER_SECOND = 20_000
@@ -23,33 +25,42 @@ class ClosingSearch:
     ) -> None:
         self._incumbent, self._run = incumbent, incumbent.run
         self._valuation, self._classes = valuation, classes
-        self._step = max(1.0, math.floor(valuation.packing.typical_weight / 2))
+        self._step = self._first_step = max(1.0, math.floor(valuation.packing.typical_weight / 2))
         self._allowance, self._last_effort = _FIRST_ALLOWANCE, 0.0
         self._tree: tuple[float, BranchAndCut] | None = None
-        self._attempts = 0
+        self._attempts, self._glanced_at = 0, -1.0
+        crossed = incumbent.board.model == "crossed" and "crossing" in classes
+        self._interleaving = Interleaving(incumbent.board) if crossed else None
 
     def advance(self, limits: Limits) -> float:
         """Work on the next target and return the effort spent; one left open gets more later."""
-        run, effort = self._run, self._allowance
+        run = self._run
         limits.check()
         target = self._tree[0] if self._tree else self._next_target()
         arcs = int(self._valuation.surviving(target).sum())
-        if arcs > effort * _ARCS_PER_SECOND:
-            self._allowance *= 3
-            return effort
-        search = self._branch if run.options.search == "branch-and-cut" else self._satisfy
-        settled, spent = search(target, arcs, effort, limits)
+        if arcs > self._allowance * _ARCS_PER_SECOND:
+            self._allowance *= 2
+            return self._allowance / 2
+        # Below the cutoff, or with no routing yet, there may well be one that is quick to find.
+        glance = self._glanced_at != target and (target < run.cutoff or run.upper == math.inf)
+        self._glanced_at = target
+        effort = self._allowance * (_GLANCE if glance else 1)
+        if run.options.search == "branch-and-cut":
+            settled, spent = self._branch(target, arcs, effort)
+        else:
+            settled, spent = self._satisfy(target, effort, limits)
         goal = "any routing" if target == math.inf else f"target {run.scale.real(target)}"
         run.notice(f"{goal} on {arcs} arcs: {'settled' if settled else 'open'}", detail=True)
         if settled:
             if target == math.inf and run.upper == math.inf:
                 run.prove_infeasible("the search of the whole graph found no routing")
             run.raise_bound(target + 1)
-            if spent < max(0.02, 1.5 * self._last_effort):
+            if spent < max(_CHEAP, 1.5 * self._last_effort):
                 self._step *= 2
             self._last_effort = spent
-        else:
+        elif not glance and target <= run.cutoff:
             self._allowance *= 3
+            self._step = max(self._first_step, self._step // 2)
         return spent + 1e-3
 
     def _next_target(self) -> float:
@@ -63,24 +74,28 @@ class ClosingSearch:
             return math.inf
         return target
 
-    def _satisfy(
-        self, target: float, arcs: int, effort: float, limits: Limits
-    ) -> tuple[bool, float]:
-        from switchroute.routing.sat_search import SatSearch
-
-        run = self._run
+    def _satisfy(self, target: float, effort: float, limits: Limits) -> tuple[bool, float]:
+        run, incumbent, attempt = self._run, self._incumbent, Limits()
         self._attempts += 1
-        model = SatSearch(self._valuation, target)
         # At the lower bound any routing is optimal; on the whole graph any is news enough.
         minimise = run.lower < target < math.inf
-        finding = model.solve(limits, effort, run.options.seed + self._attempts, minimise)
-        self._incumbent.offer(finding.trees)
-        settled = finding.complete and (finding.trees is None or target < math.inf)
-        return settled, finding.work
+        # Where nets share nodes, proofs turn on parity, which simplification brings out.
+        thorough = effort > _FIRST_ALLOWANCE * (
+            _GLANCE if incumbent.board.model == "knock-knee" else 1
+        )
+        incumbent.on_better = lambda: attempt.stop() if run.cutoff < target else None
+        try:
+            with limits.interrupting(attempt.stop):
+                model = SatSearch(self._valuation, target, interleaving=self._interleaving)
+                finding = model.solve(
+                    attempt, effort, run.options.seed + self._attempts, minimise, thorough
+                )
+        except Stopped:  # the other thread has made this target pointless, or the solve is over
+            return False, 0.0
+        incumbent.offer(finding.trees)
+        return finding.complete and (finding.trees is None or target < math.inf), finding.work
 
-    def _branch(
-        self, target: float, arcs: int, effort: float, limits: Limits
-    ) -> tuple[bool, float]:
+    def _branch(self, target: float, arcs: int, effort: float) -> tuple[bool, float]:
         run = self._run
         if self._tree is None:
             self._tree = (

@@ -1,6 +1,7 @@
 """The best routing so far, as trees."""
 
 import threading
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,6 +18,7 @@ class Incumbent:
         self.board, self.run = board, run
         self.trees: list[Ints] | None = None
         self.conflicts: Floats = np.zeros((board.packing.nets, board.packing.nets))
+        self.on_better: Callable[[], object] = lambda: None
         self._lock = threading.Lock()
 
     def offer(self, trees: Trees | None) -> bool:
@@ -29,6 +31,7 @@ class Incumbent:
             )
             if better:
                 self.trees = list(trees)
+                self.on_better()
         return better
 
     def arcs(self) -> Flags:

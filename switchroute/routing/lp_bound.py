@@ -6,14 +6,15 @@ from switchroute.engine.relaxation import solve_relaxation
 from switchroute.engine.run import Run
 from switchroute.routing.board import Board
 from switchroute.routing.columns import Columns
+from switchroute.routing.heuristics.guide import Guide
+from switchroute.routing.heuristics.restarts import Restarts
 from switchroute.routing.incumbent import Incumbent
 from switchroute.routing.preprocess import find_obstacle, fix_behind_critical_cuts
 from switchroute.routing.prices import Pricer
-from switchroute.routing.primal import PrimalSearch
 from switchroute.routing.relaxation import build_loop
 from switchroute.routing.separators.selection import DEFAULT_CLASSES
 
-_BURSTS = 8
+_PRICE_STEPS = 40
 # Up to this many columns, pricing by the simplex duals alone is quick.
 _SIMPLEX_COLUMNS = 1000
 
@@ -34,11 +35,13 @@ def lp_bound(board: Board, run: Run, directed: bool) -> None:
     run.enter("price")
     incumbent = Incumbent(board, run.side_run(lambda solution: None))
     pricer = Pricer(packing, run.limits)
-    for _ in range(_BURSTS):
+    for _ in range(_PRICE_STEPS):
         if not pricer.converged:
-            pricer.burst()
-    if not pricer.best.bound > packing.ceiling:
-        PrimalSearch(incumbent, pricer.best, run.random).step(run.limits)
+            pricer.step()
+    if pricer.steps:
+        guide = Guide(pricer.best, pricer.blend)
+        incumbent.note_conflicts(guide.sample(run.random))
+        Restarts(incumbent, run.random).step(guide, run.limits)
     first = pricer.best.within(0.1 * packing.typical_weight) | incumbent.arcs()
     if not directed:
         first |= first[:, board.graph.twin]

@@ -12,7 +12,10 @@ from switchroute.routing.packing import Packing
 
 
 class Maze(NamedTuple):
-    """A packing with the storage of a search. Between searches `distance` is all infinite."""
+    """A packing with the storage of a search.
+
+    Between searches `distance` is all infinite. `visited[0]` counts the nodes of all searches.
+    """
 
     graph: Graph
     weight: Floats
@@ -25,6 +28,7 @@ class Maze(NamedTuple):
     via: Ints
     seen: Ints
     heap: Heap
+    visited: Ints
 
 
 def new_maze(packing: Packing) -> Maze:
@@ -41,6 +45,7 @@ def new_maze(packing: Packing) -> Maze:
         np.empty(graph.nodes, np.int64),
         np.empty(graph.nodes, np.int64),
         new_heap(graph),
+        np.zeros(1, np.int64),
     )
 
 
@@ -87,6 +92,7 @@ def _attach(maze: Maze, net: int, charge: Floats, goal: int, tree: Ints, size: i
         tree[size] = maze.via[goal]
         goal = graph.tail[tree[size]]
         size += 1
+    maze.visited[0] += seen
     for index in range(seen):
         distance[maze.seen[index]] = np.inf
     return size

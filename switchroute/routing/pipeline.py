@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,15 +16,16 @@ from switchroute.routing.board import Board
 from switchroute.routing.branching import follow_lp
 from switchroute.routing.closing import ClosingSearch
 from switchroute.routing.columns import Columns
+from switchroute.routing.heuristics.guide import Guide
+from switchroute.routing.heuristics.search import PrimalSearch
 from switchroute.routing.incumbent import Incumbent
 from switchroute.routing.preprocess import find_obstacle, fix_behind_critical_cuts
 from switchroute.routing.prices import Pricer
-from switchroute.routing.primal import PrimalSearch
 from switchroute.routing.relaxation import build_loop
 from switchroute.routing.separators.selection import DEFAULT_CLASSES
 from switchroute.routing.valuation import Valuation, evaluate
 
-_MOST_BURSTS = 40
+_MOST_PRICE_STEPS = 500
 _LP_ARCS = 600
 _LP_EFFORT = Effort(rounds=12, stall_rounds=4)
 _FIRST_ROUTING_EFFORT = 0.02
@@ -51,31 +53,32 @@ class Pipeline:
             return
         run.enter("price")
         pricer = Pricer(board.packing, run.limits)
-        primal = PrimalSearch(self.incumbent, pricer.best, run.random.spawn(1)[0])
+        primal = PrimalSearch(self.incumbent, run.random.spawn(1)[0])
         yield from self._price(pricer, primal)
-        primal.valuation = valuation = self._eliminate(pricer.best)
+        valuation = self._eliminate(pricer.best)
         run.enter("cut")
         self._cut(valuation)
         if run.upper == math.inf and run.lower > board.packing.ceiling:
             run.prove_infeasible("even fractions of wires cannot all fit")
         if not run.closed:
-            yield from self._close(valuation, primal)
+            yield from self._close(Guide(valuation, pricer.blend), primal)
 
     def _price(self, pricer: Pricer, primal: PrimalSearch) -> Iterator[float]:
         """Raise the bound, and look for routings meanwhile: one that meets it ends the pricing."""
         run = self._run
         self._record(pricer.best)
         self.incumbent.offer(pricer.best.routing())
-        for burst in range(_MOST_BURSTS):
-            if run.closed or pricer.converged:
-                break
+        while not (run.closed or pricer.converged or pricer.steps == _MOST_PRICE_STEPS):
             before = pricer.effort + primal.effort
-            pricer.burst()
+            pricer.step()
             self._record(pricer.best)
-            primal.valuation = pricer.best
-            share = 2 if self._any_routing else 1 / 3 if burst >= 2 else 0
-            while primal.effort < share * pricer.effort and not self._is_done():
-                primal.step(run.limits)
+            # Early prices are poor guides, unless steps are so slow that a routing is overdue.
+            ripe = pricer.steps >= 16 or pricer.effort > 1
+            share = 1 if self._any_routing else 0.2
+            if ripe and pricer.steps % 4 == 0:
+                guide = Guide(pricer.best, pricer.blend)
+                while primal.effort < share * pricer.effort and not self._is_done():
+                    primal.step(guide, run.limits)
             yield pricer.effort + primal.effort - before
 
     def _is_done(self) -> bool:
@@ -124,13 +127,13 @@ class Pipeline:
         if outcome.solution.feasible and not run.closed:
             follow_lp(self.incumbent, valuation, columns, outcome.solution.x)
 
-    def _close(self, valuation: Valuation, primal: PrimalSearch) -> Iterator[float]:
+    def _close(self, guide: Guide, primal: PrimalSearch) -> Iterator[float]:
         """Search for routings and for proofs, in turns or on two threads."""
         run = self._run
         run.enter("close")
-        closing = ClosingSearch(self.incumbent, valuation, self._classes)
+        closing = ClosingSearch(self.incumbent, guide.valuation, self._classes)
         if run.options.threads > 1:
-            with sidekick(run, primal.step) as limits:
+            with sidekick(run, partial(primal.step, guide)) as limits:
                 while not run.closed:
                     closing.advance(limits)
             return
@@ -138,7 +141,7 @@ class Pipeline:
         while not run.closed:
             before = primal.effort
             if owed > 0:
-                primal.step(run.limits)
+                primal.step(guide, run.limits)
                 owed -= primal.effort - before
                 yield primal.effort - before
             else:

@@ -1,5 +1,6 @@
-"""Routes nets at given charges: all at once for pricing, or one by one to negotiate."""
+"""Rips up nets and reroutes them at given charges."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,10 +9,13 @@ from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.jit import inner, kernel
 from switchroute.routing.maze import Maze, grow_tree, new_maze
 from switchroute.routing.packing import Packing, Trees
-from switchroute.routing.valuation import Valuation
-from switchroute.routing.windows import Windows, build_windows, has_window, route_in_window
-
-_SECONDS_PER_ENTRY, _SECONDS_PER_CALL = 4e-8, 4e-5
+from switchroute.routing.windows import (
+    Windows,
+    build_windows,
+    has_window,
+    route_in_window,
+    window_entries,
+)
 
 
 class Wiring(NamedTuple):
@@ -22,30 +26,23 @@ class Wiring(NamedTuple):
     usage: Floats
     capacity: Floats
     charge: Floats
+    trial: Ints
 
 
 class Router:
     """A tree for each net, which may overlap the others.
 
-    A net is solved in its window of `chosen` arcs, or by maze routing if it has none.
-    `effort` estimates the seconds of work so far.
+    A net with an order of its pins is solved in its window of `chosen` arcs, the others by maze
+    routing.
     """
 
     def __init__(
-        self,
-        packing: Packing,
-        chosen: Flags,
-        valuation: Valuation,
-        exact_up_to: int = 3,
-        windowed: Flags | None = None,
+        self, packing: Packing, chosen: Flags | None = None, orders: Sequence[Ints | None] = ()
     ) -> None:
-        orders = [
-            None if tree is None or (windowed is not None and not windowed[net]) else order
-            for net, (tree, order) in enumerate(zip(valuation.trees, valuation.orders, strict=True))
-        ]
-        self._windows = build_windows(packing, chosen, orders, exact_up_to)
+        chosen = packing.allowed if chosen is None else chosen
+        self._windows = build_windows(packing, chosen, orders or [None] * packing.nets)
         self._maze = new_maze(packing)
-        self._packing = packing
+        self.packing = packing
         self.usage = np.zeros(len(packing.capacity))
         self._wiring = Wiring(
             np.empty((packing.nets, packing.graph.nodes), np.int64),
@@ -53,31 +50,30 @@ class Router:
             self.usage,
             packing.capacity,
             np.zeros(len(self.usage)),
+            np.empty(packing.graph.nodes, np.int64),
         )
-        self._everyone = np.arange(packing.nets)
         self._turn = 0
-        at = np.diff(self._windows.at, axis=0)
-        pins = np.array([len(terminals) for terminals in packing.terminals])
-        entries = np.where(
-            at[:, 0] > 0, at[:, 0] * pins * (pins - 1) / 2, packing.graph.nodes * pins / 8
-        )
-        self._effort_of = _SECONDS_PER_ENTRY * entries
-        self.effort = 0.0
 
     @property
     def trees(self) -> list[Ints]:
         wiring = self._wiring
         return [row[:size].copy() for row, size in zip(wiring.arcs, wiring.size, strict=True)]
 
+    @property
+    def is_complete(self) -> bool:
+        return bool(self._wiring.size.all())
+
+    @property
+    def effort(self) -> float:
+        """An estimate of the seconds of work so far."""
+        per_call = 3e-5 + 4e-9 * len(self.usage)
+        return float(8e-8 * self._maze.visited[0] + per_call * self._turn)
+
     def place(self, trees: Trees) -> None:
         """Replace all trees."""
         for net, tree in enumerate(trees):
             self._wiring.arcs[net, : len(tree)], self._wiring.size[net] = tree, len(tree)
-        self.usage[:] = self._packing.usage(trees)
-
-    def route_all(self, prices: Floats) -> float:
-        """Give each net its best tree whatever the others do; return their priced cost."""
-        return self.reroute(self._everyone, prices, 0.0) + float(prices @ self.usage)
+        self.usage[:] = self.packing.usage(trees)
 
     def reroute(
         self, nets: Ints, prices: Floats, penalty: float, only_overlapping: bool = False
@@ -85,11 +81,9 @@ class Router:
         """Rip up and reroute these nets in turn; return the weight of all trees.
 
         A resource costs its price, plus `penalty` for each net by which it would be overfull.
+        A net keeps its tree if that is cheaper than the one found.
         """
         self._turn += 1
-        self.effort += _SECONDS_PER_CALL + self._effort_of[nets].sum() / (
-            4 if only_overlapping else 1
-        )
         arguments = nets, prices, float(penalty), only_overlapping, self._turn
         return _reroute(self._maze, self._windows, self._wiring, *arguments)
 
@@ -107,6 +101,14 @@ def _occupy(
         over = wiring.usage[r] + 1 - wiring.capacity[r]
         wiring.charge[r] = prices[r] + penalty * over if over > 0 else prices[r]
     return overlaps
+
+
+@inner
+def _charged(maze: Maze, wiring: Wiring, tree: Ints, size: int) -> float:
+    total = 0.0 if size else np.inf
+    for index in range(size):
+        total += maze.weight[tree[index]] + wiring.charge[maze.resource[tree[index]]]
+    return total
 
 
 @kernel
@@ -127,10 +129,16 @@ def _reroute(
         net = nets[index]
         if _occupy(maze, wiring, net, -1.0, prices, penalty) or not only_overlapping:
             if has_window(windows, net):
-                size = route_in_window(windows, net, wiring.charge, wiring.arcs[net])
+                size = route_in_window(windows, net, wiring.charge, wiring.trial)
+                maze.visited[0] += window_entries(windows, net)
             else:
-                size = grow_tree(maze, net, wiring.charge, turn, wiring.arcs[net])
-            wiring.size[net] = size
+                size = grow_tree(maze, net, wiring.charge, turn, wiring.trial)
+            tree = wiring.arcs[net]
+            old = _charged(maze, wiring, tree, wiring.size[net])
+            if size and _charged(maze, wiring, wiring.trial, size) <= old:
+                wiring.size[net] = size
+                for slot in range(size):
+                    tree[slot] = wiring.trial[slot]
         _occupy(maze, wiring, net, 1.0, prices, penalty)
     weight = 0.0
     for net in range(len(wiring.size)):

@@ -14,6 +14,7 @@ import numpy as np
 from switchroute.engine.limits import Limits
 from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.graph import Graph, subgraph
+from switchroute.routing.interleaving import Interleaving
 from switchroute.routing.sat import SatModel, negated
 from switchroute.routing.valuation import NetValue, Valuation
 
@@ -36,7 +37,13 @@ class Finding:
 class SatSearch:
     """The model of the routings within the `chosen` arcs that cost at most `target`."""
 
-    def __init__(self, valuation: Valuation, target: float, chosen: Flags | None = None) -> None:
+    def __init__(
+        self,
+        valuation: Valuation,
+        target: float,
+        chosen: Flags | None = None,
+        interleaving: Interleaving | None = None,
+    ) -> None:
         self._valuation, self._packing = valuation, valuation.packing
         self._slack = valuation.slack(target)
         self._model = SatModel()
@@ -46,26 +53,36 @@ class SatSearch:
             surviving &= chosen
         self._nets = [self._add_net(net, arcs) for net, arcs in enumerate(surviving)]
         arcs, self._variables = map(np.concatenate, zip(*self._nets, strict=True))
-        self._weights = self._packing.weight[arcs].astype(np.int64).tolist()
-        self._add_capacities(self._packing.resource[arcs])
+        self._add_capacities(arcs)
+        if interleaving:
+            self._add_crossings(interleaving)
         if target < math.inf:
-            self._model.linear(self._variables.tolist(), self._weights, most=int(target))
+            variables, factors = self._cost
+            self._model.linear(variables, factors, most=int(target) - self._full_cost)
             flags, shares = np.array(self._spent, np.int64).reshape(-1, 2).T.tolist()
             self._model.linear(flags, shares, most=_RESOLUTION if self._slack >= 0 else -1)
 
-    def solve(self, limits: Limits, work: float, seed: int, minimise: bool = True) -> Finding:
-        """Search; without `minimise`, any routing will do."""
+    def solve(
+        self, limits: Limits, work: float, seed: int, minimise: bool = True, thorough: bool = False
+    ) -> Finding:
+        """Search; without `minimise`, any routing will do.
+
+        `thorough` lets CP-SAT simplify its clauses on the way: a slow start, for long proofs.
+        """
         if minimise:
-            self._model.minimise(self._variables.tolist(), self._weights)
-        answer = self._model.solve(limits, work, seed, _PARAMETERS)
+            self._model.minimise(*self._cost)
+        answer = self._model.solve(
+            limits, work, seed, f"{_PARAMETERS} use_sat_inprocessing:{str(thorough).lower()}"
+        )
+        work = answer.work + 1e-5 * self._model.size + 3e-4 * self._packing.nets
         if answer.values is None:
-            return Finding(answer.complete, None, answer.work)
+            return Finding(answer.complete, None, work)
         trees = []
         for net, (arcs, variables) in enumerate(self._nets):
             tree = self._packing.tree_within(net, arcs[answer.values[variables] > 0])
             assert tree is not None
             trees.append(tree)
-        return Finding(answer.complete, trees, answer.work)
+        return Finding(answer.complete, trees, work)
 
     def _share(self, amount: Floats) -> Ints:
         """Amounts as whole parts of the slack; more than all of it is one part too many."""
@@ -137,23 +154,42 @@ class SatSearch:
             self._spent.append((flag, least - height))
             below, height = flag, least
 
-    def _add_capacities(self, resources: Ints) -> None:
-        model, capacity = self._model, self._packing.capacity
-        users = _grouped(resources, self._variables)
-        shares = self._share(self._valuation.prices)
+    def _add_crossings(self, interleaving: Interleaving) -> None:
+        """The crossing cuts, which a search would otherwise have to learn node by node."""
+        for group in interleaving.groups:
+            entries = [
+                variable
+                for arcs, variables in (self._nets[net] for net in group.nets)
+                for variable in variables[interleaving.layer_entered[arcs] == group.layer].tolist()
+            ]
+            self._model.linear(entries, [1] * len(entries), least=group.entries)
+
+    def _add_capacities(self, arcs: Ints) -> None:
+        """Give each resource a variable for its unused room, and state the cost in those.
+
+        Few terms make short explanations: the cost is that of using everything, less what is
+        unused, less what an arc saves against the dearest arc of its resource.
+        """
+        model, packing = self._model, self._packing
+        resources, weights = packing.resource[arcs], packing.weight[arcs].astype(np.int64)
+        dearest = np.zeros(len(packing.capacity), np.int64)
+        np.maximum.at(dearest, resources, weights)
+        saving = dearest[resources] - weights
+        self._cost = self._variables[saving > 0].tolist(), (-saving[saving > 0]).tolist()
+        self._full_cost = 0
+        users, shares = _grouped(resources, self._variables), self._share(self._valuation.prices)
         for resource in sorted(users.keys() | set(np.flatnonzero(shares).tolist())):
-            variables, room = users[resource], int(capacity[resource])
-            if shares[resource] and room:
-                unused = int(model.variables(1, room)[0])
-                self._spent.append((unused, int(shares[resource])))
-                if room == 1:
-                    model.exactly_one([*variables, unused])
-                else:
-                    model.linear([*variables, unused], [1] * (len(variables) + 1), room, room)
-            elif room == 1:
-                model.at_most_one(variables)
+            variables, room = users[resource], int(packing.capacity[resource])
+            unused = int(model.variables(1, room)[0])
+            if room == 1:
+                model.exactly_one([*variables, unused])
             else:
-                model.linear(variables, [1] * len(variables), most=room)
+                model.linear([*variables, unused], [1] * (len(variables) + 1), room, room)
+            if shares[resource]:
+                self._spent.append((unused, int(shares[resource])))
+            self._cost[0].append(unused)
+            self._cost[1].append(-int(dearest[resource]))
+            self._full_cost += room * int(dearest[resource])
 
 
 def _grouped(keys: Ints, variables: Ints) -> defaultdict[int, list[int]]:

@@ -9,7 +9,9 @@ cheapest tree has an excess above `target - bound` is in no routing that costs a
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,7 +45,8 @@ def exact_plan(terminals: int, on_one_face: bool, nodes: int) -> Plan | None:
 class NetValue:
     """A lower bound `best` on a net's trees: exact where a recursion fits, else by dual ascent.
 
-    `tree` is a best tree, or None after dual ascent. `order` is that of `SteinerTable`.
+    `tree` and `order` are those of `SteinerTable`, or None after dual ascent. `effort` estimates
+    the seconds taken.
     """
 
     def __init__(self, graph: Graph, cost: Floats, terminals: Ints, on_one_face: bool) -> None:
@@ -51,12 +54,15 @@ class NetValue:
         plan = exact_plan(len(terminals), on_one_face, graph.nodes)
         self._table = plan and SteinerTable(graph, cost, terminals, plan)
         self.tree: Ints | None = None
+        self.order: Ints | None = None
+        sets = int(plan.sets[len(terminals)]) if plan else len(terminals)
+        self.effort = 3e-5 + 3e-8 * sets * graph.nodes
         if self._table:
             self.best, self.tree = self._table.value, self._table.tree
             self.order = terminals if on_one_face else self._table.order
         else:
             self._ascent = dual_ascent(graph, cost, terminals)
-            self.best, self.order = self._ascent.bound, terminals
+            self.best = self._ascent.bound
 
     def excess(self, terminal: int | None = None) -> Floats:
         """For each arc, at most the excess of the trees that use it (on the way to a terminal)."""
@@ -72,15 +78,24 @@ class NetValue:
 
 @dataclass(frozen=True, eq=False)
 class Valuation:
-    """Prices with their bound. `excess[net, arc]` is rounded down, and infinite if not allowed."""
+    """Prices with their bound, and each net's `best` priced cost, tree and order of pins."""
 
     packing: Packing
     prices: Floats
     bound: float
     best: Floats
-    excess: NDArray[np.float32]
     trees: tuple[Ints | None, ...]
-    orders: tuple[Ints, ...]
+    orders: tuple[Ints | None, ...]
+    effort: float
+    limits: Limits
+
+    @cached_property
+    def excess(self) -> NDArray[np.float32]:
+        """For each net and arc, rounded down; infinite if the arc is not allowed."""
+        excess = np.empty(self.packing.allowed.shape, np.float32)
+        for net, value in enumerate(_net_values(self.packing, self.prices, self.limits)):
+            excess[net] = value.excess() * (1 - 1e-6)
+        return excess
 
     def routing(self) -> list[Ints] | None:
         """The best trees, if they happen to fit together."""
@@ -110,15 +125,16 @@ def evaluate(packing: Packing, prices: Floats, limits: Limits) -> Valuation:
     """Solve every net at these prices, first rounded to binary fractions so that sums are exact."""
     quantum = 2.0 ** (math.floor(math.log2(packing.typical_weight)) - _PRICE_BITS)
     prices = np.round(prices / quantum) * quantum
+    found = [(v.best, v.tree, v.order, v.effort) for v in _net_values(packing, prices, limits)]
+    best, trees, orders, efforts = zip(*found, strict=True)
+    bound = math.fsum(best) * (1 - 1e-13) - float(np.sum(prices * packing.capacity))
+    return Valuation(packing, prices, bound, np.array(best), trees, orders, sum(efforts), limits)
+
+
+def _net_values(packing: Packing, prices: Floats, limits: Limits) -> Iterator[NetValue]:
     priced = packing.weight + prices[packing.resource]
-    best, excess = np.empty(packing.nets), np.empty(packing.allowed.shape, np.float32)
-    trees, orders = [], []
-    for net, terminals in enumerate(packing.terminals):
+    for terminals, allowed, on_one_face in zip(
+        packing.terminals, packing.allowed, packing.on_one_face, strict=True
+    ):
         limits.check()
-        cost = np.where(packing.allowed[net], priced, np.inf)
-        value = NetValue(packing.graph, cost, terminals, packing.on_one_face[net])
-        best[net], excess[net] = value.best, value.excess() * (1 - 1e-6)
-        trees.append(value.tree)
-        orders.append(value.order)
-    bound = math.fsum(best) * (1 - 1e-13) - math.fsum(prices * packing.capacity)
-    return Valuation(packing, prices, bound, best, excess, tuple(trees), tuple(orders))
+        yield NetValue(packing.graph, np.where(allowed, priced, np.inf), terminals, on_one_face)

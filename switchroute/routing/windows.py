@@ -14,7 +14,6 @@ from switchroute.graphs.steiner_dp import (
     fill,
     new_tables,
     run_plan,
-    subset_plan,
     trace,
 )
 from switchroute.routing.packing import Packing
@@ -37,19 +36,12 @@ class Windows(NamedTuple):
     resource: Ints
     terminals: Ints
     cost: Floats
-    by_subsets: Flags
-    runs: Plan
-    subsets: Plan
+    plan: Plan
     tables: Tables
 
 
-def build_windows(
-    packing: Packing, chosen: Flags, orders: Sequence[Ints | None], exact_up_to: int
-) -> Windows:
-    """Windows of the chosen arcs, for the nets that have an order of terminals to follow.
-
-    Off the plane that order is only a guess, so nets of up to `exact_up_to` pins try all subsets.
-    """
+def build_windows(packing: Packing, chosen: Flags, orders: Sequence[Ints | None]) -> Windows:
+    """Windows of the chosen arcs, for the nets that have an order of terminals to follow."""
     none = np.zeros(0, np.int64)
     empty = Subgraph(Graph(*[none] * 6), none, none, np.zeros(0, bool), none)
     parts = []
@@ -63,9 +55,8 @@ def build_windows(
     arcs = np.concatenate([part.arcs for part in parts])
     usable = np.concatenate([part.usable for part in parts])
     most_nodes, most_arcs, most_pins = np.maximum(sizes.max(axis=0), 2).tolist()
-    pins = sizes[:, 2]
-    by_subsets = ~packing.on_one_face & (pins > 3) & (pins <= exact_up_to)
-    sets = np.where(by_subsets, 2 ** (pins * by_subsets) // 2, pins**2 // 2)
+    plan = run_plan(most_pins)
+    entries = int((plan.sets[sizes[:, 2]] * sizes[:, 0]).max())
     return Windows(
         at=np.cumsum(np.vstack(([0, 0, 0], sizes)), axis=0),
         graph=graph,
@@ -74,16 +65,21 @@ def build_windows(
         resource=packing.resource[arcs],
         terminals=np.concatenate([part.terminals for part in parts]),
         cost=np.empty(most_arcs),
-        by_subsets=by_subsets,
-        runs=run_plan(most_pins),
-        subsets=subset_plan(int(pins[by_subsets].max(initial=2))),
-        tables=new_tables(most_nodes, most_arcs, int((sets * sizes[:, 0]).max()), most_pins),
+        plan=plan,
+        tables=new_tables(most_nodes, most_arcs, entries, most_pins),
     )
 
 
 @inner
 def has_window(windows: Windows, net: int) -> bool:
     return windows.at[net + 1, 0] > windows.at[net, 0]
+
+
+@inner
+def window_entries(windows: Windows, net: int) -> int:
+    """How many table entries the net's recursion fills."""
+    at = windows.at
+    return windows.plan.sets[at[net + 1, 2] - at[net, 2]] * (at[net + 1, 0] - at[net, 0])
 
 
 @inner
@@ -102,7 +98,7 @@ def route_in_window(windows: Windows, net: int, charge: Floats, tree: Ints) -> i
     terminals, cost = windows.terminals[at[net, 2] : at[net + 1, 2]], windows.cost
     for arc in range(first, last):
         cost[arc - first] = windows.weight[arc] + charge[windows.resource[arc]]
-    plan = windows.subsets if windows.by_subsets[net] else windows.runs
+    plan = windows.plan
     if fill(graph, cost, terminals, plan, windows.tables) == np.inf:
         return 0
     size = trace(graph, terminals, plan, windows.tables, tree)

@@ -1,0 +1,78 @@
+"""Exact re-solves on CP-SAT: of a few nets, or of all nets in a narrow window."""
+
+import numpy as np
+
+from switchroute.engine.limits import Limits
+from switchroute.routing.heuristics.guide import Guide
+from switchroute.routing.incumbent import Incumbent
+from switchroute.routing.prices import Pricer
+from switchroute.routing.sat_search import SatSearch
+
+_WORK = 0.2
+_PRICE_STEPS = 20
+_MOST_ARCS = 30_000
+
+
+class FewNets:
+    """Routes a net and its rivals anew while the rest stay. The group grows while that is easy."""
+
+    def __init__(self, incumbent: Incumbent, random: np.random.Generator) -> None:
+        self._incumbent, self._random = incumbent, random
+        self._size = 4.0
+
+    def step(self, guide: Guide, limits: Limits) -> float:
+        trees, packing = self._incumbent.trees, self._incumbent.board.packing
+        assert trees is not None
+        nets = self._group(guide)
+        part = packing.restricted_to(nets, [t for net, t in enumerate(trees) if net not in nets])
+        target = packing.cost([trees[net] for net in nets]) - 1
+        pricer = Pricer(part, limits)
+        for _ in range(_PRICE_STEPS):
+            if pricer.best.bound <= target and not pricer.converged:
+                pricer.step()
+        effort, complete = pricer.effort, pricer.best.bound > target
+        if not complete and pricer.best.surviving(target).sum() <= _MOST_ARCS:
+            seed = int(self._random.integers(2**31))
+            finding = SatSearch(pricer.best, target).solve(limits, _WORK, seed)
+            effort, complete = effort + finding.work, finding.complete
+            if finding.trees:
+                better = dict(zip(nets, finding.trees, strict=True))
+                self._incumbent.offer([better.get(net, tree) for net, tree in enumerate(trees)])
+        self._size = float(np.clip(self._size + (0.5 if complete else -1), 2, packing.nets + 2))
+        return effort
+
+    def _group(self, guide: Guide) -> list[int]:
+        """Nets that stand where the members so far would like to go."""
+        trees, random, packing = self._incumbent.trees or [], self._random, guide.packing
+        nets = [guide.pick_detoured(trees, random)]
+        wanted = np.zeros(len(packing.capacity))
+        while len(nets) < min(int(self._size), packing.nets):
+            near = guide.valuation.excess[nets[-1]] <= packing.typical_weight
+            wanted[packing.resource[near]] += 1
+            chance = np.array([wanted[packing.resource[tree]].sum() for tree in trees]) + 0.01
+            chance[nets] = 0
+            nets.append(int(random.choice(packing.nets, p=chance / chance.sum())))
+        return nets
+
+
+class NarrowWindow:
+    """Routes all nets on the arcs of the blend, of the incumbent, and of least excess."""
+
+    def __init__(self, incumbent: Incumbent, random: np.random.Generator) -> None:
+        self._incumbent, self._random = incumbent, random
+        self._width, self._work = 0.0, _WORK
+
+    def step(self, guide: Guide, limits: Limits) -> float:
+        incumbent, valuation = self._incumbent, guide.valuation
+        chosen = guide.support() | incumbent.arcs()
+        if self._width:
+            widest = valuation.excess_for(_MOST_ARCS) * 0.999 - 1e-9
+            chosen |= valuation.within(min(self._width * guide.packing.typical_weight, widest))
+        search = SatSearch(valuation, incumbent.run.cutoff, chosen)
+        finding = search.solve(limits, self._work, int(self._random.integers(2**31)))
+        incumbent.offer(finding.trees)
+        if finding.complete:
+            self._width += 0.25
+        else:
+            self._width, self._work = max(0.0, self._width - 0.25), self._work * 1.3
+        return finding.work

@@ -1,0 +1,60 @@
+"""What the heuristics steer by: the latest prices, the blend behind them, and routers."""
+
+import math
+
+import numpy as np
+
+from switchroute.graphs.arrays import Flags, Ints
+from switchroute.routing.blend import Blend
+from switchroute.routing.packing import Trees
+from switchroute.routing.reroute import Router
+from switchroute.routing.valuation import Valuation
+
+
+class Guide:
+    """A valuation, with a copy of the fractional routing from which its prices came."""
+
+    def __init__(self, valuation: Valuation, blend: Blend) -> None:
+        self.valuation, self.packing = valuation, valuation.packing
+        self._blend = [
+            ([*trees], np.array(shares))
+            for trees, shares in zip(blend.trees, blend.shares, strict=True)
+        ]
+        self._routers: dict[float, Router] = {}
+
+    def router(self, width: float) -> Router:
+        """A router with windows of this excess, in typical weights; maze routing if infinite."""
+        if width not in self._routers:
+            valuation, packing = self.valuation, self.packing
+            if width == math.inf:
+                self._routers[width] = Router(packing)
+            else:
+                # A* is exact for two pins, and quicker than a recursion over a wide window.
+                orders = [
+                    order if width < 4 or len(pins) > 2 else None
+                    for order, pins in zip(valuation.orders, packing.terminals, strict=True)
+                ]
+                chosen = valuation.within(width * packing.typical_weight)
+                self._routers[width] = Router(packing, chosen, orders)
+        return self._routers[width]
+
+    def sample(self, random: np.random.Generator) -> list[Ints]:
+        """One of each net's trees, with its share as the chance."""
+        draws = random.random(len(self._blend))
+        return [
+            trees[min(int(np.searchsorted(np.cumsum(shares), draw)), len(trees) - 1)]
+            for (trees, shares), draw in zip(self._blend, draws, strict=True)
+        ]
+
+    def support(self) -> Flags:
+        """For each net, the arcs of its known trees."""
+        return self.packing.arcs_of([np.concatenate(trees) for trees, _ in self._blend])
+
+    def pick_detoured(self, trees: Trees, random: np.random.Generator) -> int:
+        """A net at random, the likelier the more excess its tree has."""
+        packing, valuation = self.packing, self.valuation
+        priced = [
+            packing.weight[t].sum() + valuation.prices[packing.resource[t]].sum() for t in trees
+        ]
+        chance = np.maximum(priced - valuation.best, 0) + 0.1 * packing.typical_weight
+        return int(random.choice(len(trees), p=chance / chance.sum()))
