@@ -87,13 +87,14 @@ def generated(_):
 
 
 def peer(limits):
-    cap = limits["peer_limit"]
-    title = f"Generated, against the flow MIP on HiGHS, whose time-outs count as {cap:g} s"
+    """HiGHS always gets twice the time that the target needs, so the cap cannot decide it."""
+    title = "Generated, against the flow MIP on HiGHS, whose time-outs count as their limit"
     header(title, "instance", "model", "s", "HiGHS s", "ratio")
     for index, row in enumerate(TABLE_ONE):
         for half in (False, True):
             instance, model = telephone_network(row, 1, 1, half), MODELS[(index + half) % 2]
             result, seconds = timed(instance, model, 2)
+            cap = max(limits["peer_limit"], 20 * seconds)
             started = time.perf_counter()
             value = flow_mip(instance, model, cap)
             theirs, out = min(time.perf_counter() - started, cap), math.isnan(value)
@@ -122,7 +123,7 @@ PARTS = {part.__name__: part for part in (reference, tsplib, generated, peer, la
 
 @click.command(help=__doc__)
 @click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
-@click.option("--peer-limit", default=5.0, help="Seconds for each run of HiGHS.")
+@click.option("--peer-limit", default=5.0, help="The least time limit of HiGHS, in seconds.")
 @click.option("--large-limit", default=60.0, help="Seconds for each large instance.")
 def main(parts, **limits):
     for row in TABLE_ONE:  # loads or compiles the kernels
