@@ -34,8 +34,8 @@ class FirstOrder:
         self._balances = 1e-3 * lp.typical_cost, 1e3 * lp.typical_cost
         self.violation = math.inf
 
-    def add(self, cuts: list[Cut]) -> None:
-        """Add the cuts that are new; drop those that have long had no dual."""
+    def add(self, cuts: list[Cut]) -> list[Cut]:
+        """Add and return the cuts that are new; drop those that have long had no dual."""
         self._idle = np.where(self.duals > 0, 0, self._idle + 1)
         kept = self._idle <= _MAX_IDLE_ROUNDS
         kept[: self._fixed_rows] = True
@@ -45,6 +45,7 @@ class FirstOrder:
         self.cuts += fresh
         self.duals = np.append(self.duals[kept], np.zeros(len(fresh)))
         self._idle = np.append(self._idle[kept], np.zeros(len(fresh), np.int64))
+        return fresh
 
     def binding(self) -> list[Cut]:
         """The added cuts that carry a dual."""

@@ -5,13 +5,16 @@ from collections.abc import Collection
 
 from switchroute.engine.branch import BranchAndCut
 from switchroute.engine.limits import Limits, Stopped
+from switchroute.graphs.arrays import Flags
 from switchroute.routing.branching import branch_and_cut
 from switchroute.routing.incumbent import Incumbent
 from switchroute.routing.interleaving import Interleaving
+from switchroute.routing.joint_bound import JointBound
 from switchroute.routing.sat_search import SatSearch
 from switchroute.routing.valuation import Valuation
 
 _FIRST_ALLOWANCE, _GLANCE, _CHEAP = 1.5, 0.08, 0.06
+_MOST_LP_ARCS = 200_000
 # Estimates that turn a model's size into seconds of effort.
 _ARCS_PER_SECOND = 100_000
 _LP_COLUMNS_PER_SECOND = 20_000
@@ -28,16 +31,29 @@ class ClosingSearch:
         self._step = self._first_step = max(1.0, math.floor(valuation.packing.typical_weight / 2))
         self._allowance, self._last_effort = _FIRST_ALLOWANCE, 0.0
         self._tree: tuple[float, BranchAndCut] | None = None
+        self._joint: JointBound | None = None
         self._attempts, self._glanced_at = 0, -1.0
         crossed = incumbent.board.model == "crossed" and "crossing" in classes
         self._interleaving = Interleaving(incumbent.board) if crossed else None
+
+    @property
+    def has_far_to_go(self) -> bool:
+        """Whether proofs are hard already, with several targets still ahead."""
+        ahead = self._run.cutoff - self._run.lower
+        return self._allowance > _FIRST_ALLOWANCE and 2 * self._step <= ahead < math.inf
 
     def advance(self, limits: Limits) -> float:
         """Work on the next target and return the effort spent; one left open gets more later."""
         run = self._run
         limits.check()
         target = self._tree[0] if self._tree else self._next_target()
-        arcs = int(self._valuation.surviving(target).sum())
+        if self._is_time_for_joint_cuts():
+            self._joint = self._joint or JointBound(self._incumbent, self._valuation, self._classes)
+            return self._joint.advance(limits)
+        chosen = self._valuation.surviving(target)
+        if self._joint:
+            chosen &= self._joint.surviving(target)
+        arcs = int(chosen.sum())
         if arcs > self._allowance * _ARCS_PER_SECOND:
             self._allowance *= 2
             return self._allowance / 2
@@ -48,7 +64,7 @@ class ClosingSearch:
         if run.options.search == "branch-and-cut":
             settled, spent = self._branch(target, arcs, effort)
         else:
-            settled, spent = self._satisfy(target, effort, limits)
+            settled, spent = self._satisfy(target, chosen, effort, limits)
         goal = "any routing" if target == math.inf else f"target {run.scale.real(target)}"
         run.notice(f"{goal} on {arcs} arcs: {'settled' if settled else 'open'}", detail=True)
         if settled:
@@ -63,6 +79,15 @@ class ClosingSearch:
             self._step = max(self._first_step, self._step // 2)
         return spent + 1e-3
 
+    def _is_time_for_joint_cuts(self) -> bool:
+        """Crossing cuts are worth a large LP once a target has withstood a full attempt."""
+        if self._joint:
+            return not self._joint.finished
+        if self._interleaving is None or self._tree or self._allowance == _FIRST_ALLOWANCE:
+            return False
+        cutoff = self._run.cutoff
+        return cutoff < math.inf and self._valuation.surviving(cutoff).sum() <= _MOST_LP_ARCS
+
     def _next_target(self) -> float:
         run, valuation = self._run, self._valuation
         target = min(run.lower + self._step - 1, run.cutoff)
@@ -74,7 +99,9 @@ class ClosingSearch:
             return math.inf
         return target
 
-    def _satisfy(self, target: float, effort: float, limits: Limits) -> tuple[bool, float]:
+    def _satisfy(
+        self, target: float, chosen: Flags, effort: float, limits: Limits
+    ) -> tuple[bool, float]:
         run, incumbent, attempt = self._run, self._incumbent, Limits()
         self._attempts += 1
         # At the lower bound any routing is optimal; on the whole graph any is news enough.
@@ -86,7 +113,7 @@ class ClosingSearch:
         incumbent.on_better = lambda: attempt.stop() if run.cutoff < target else None
         try:
             with limits.interrupting(attempt.stop):
-                model = SatSearch(self._valuation, target, interleaving=self._interleaving)
+                model = SatSearch(self._valuation, target, chosen, self._interleaving)
                 finding = model.solve(
                     attempt, effort, run.options.seed + self._attempts, minimise, thorough
                 )

@@ -14,11 +14,20 @@ _MOST_CLIQUES = 2000
 
 @dataclass(frozen=True)
 class Group:
-    """These nets together have at least `entries` vias that lead into the layer."""
+    """Nets that fall into at least `breaks` more pieces on a layer than one each.
+
+    A net has a piece for each via that leads into the layer, and one more if it is `rooted`
+    there. In a clique, where `breaks` is one less than the nets, every two of them interleave.
+    """
 
     layer: int
     nets: tuple[int, ...]
-    entries: int
+    rooted: tuple[bool, ...]
+    breaks: int
+
+    @property
+    def is_clique(self) -> bool:
+        return self.breaks == len(self.nets) - 1
 
 
 class Interleaving:
@@ -31,7 +40,7 @@ class Interleaving:
         around = _position_on_border(place)
         for layer in range(place[:, 2].max() + 1):
             pins = [t[(place[t, 2] == layer) & (around[t] >= 0)] for t in board.packing.terminals]
-            rooted = [int(place[t[0], 2] == layer) for t in board.packing.terminals]
+            rooted = [bool(place[t[0], 2] == layer) for t in board.packing.terminals]
             rivals: dict[int, set[int]] = {
                 net: set() for net, own in enumerate(pins) if len(own) > 1
             }
@@ -41,12 +50,12 @@ class Interleaving:
                     rivals[one].add(other)
                     rivals[other].add(one)
                 if turns > 4:
-                    entries = turns // 2 + 1 - rooted[one] - rooted[other]
-                    self.groups.append(Group(layer, (one, other), entries))
+                    roots = rooted[one], rooted[other]
+                    self.groups.append(Group(layer, (one, other), roots, turns // 2 - 1))
             for clique in islice(_maximal_cliques(rivals, (), set(rivals), set()), _MOST_CLIQUES):
                 if len(clique) > 1:
-                    entries = 2 * len(clique) - 1 - sum(rooted[net] for net in clique)
-                    self.groups.append(Group(layer, clique, entries))
+                    flags = tuple(rooted[net] for net in clique)
+                    self.groups.append(Group(layer, clique, flags, len(clique) - 1))
 
 
 def _position_on_border(place: Ints) -> Ints:

@@ -145,5 +145,6 @@ class Pipeline:
                 owed -= primal.effort - before
                 yield primal.effort - before
             else:
-                owed += (spent := closing.advance(run.limits))
+                spent = closing.advance(run.limits)
+                owed += spent * (3 if closing.has_far_to_go else 1)
                 yield spent

@@ -156,13 +156,22 @@ class SatSearch:
 
     def _add_crossings(self, interleaving: Interleaving) -> None:
         """The crossing cuts, which a search would otherwise have to learn node by node."""
+        model = self._model
+        whole: dict[tuple[int, int], int] = {}
         for group in interleaving.groups:
-            entries = [
-                variable
-                for arcs, variables in (self._nets[net] for net in group.nets)
-                for variable in variables[interleaving.layer_entered[arcs] == group.layer].tolist()
-            ]
-            self._model.linear(entries, [1] * len(entries), least=group.entries)
+            all_entries: list[int] = []
+            for net, rooted in zip(group.nets, group.rooted, strict=True):
+                arcs, variables = self._nets[net]
+                entries = variables[interleaving.layer_entered[arcs] == group.layer].tolist()
+                all_entries += entries
+                if (group.layer, net) not in whole:
+                    flag = whole[group.layer, net] = int(model.variables(1)[0])
+                    model.linear([*entries, flag], [1] * (len(entries) + 1), least=2 - rooted)
+            if group.is_clique:
+                model.at_most_one([whole[group.layer, net] for net in group.nets])
+            else:
+                needed = group.breaks + group.rooted.count(False)
+                model.linear(all_entries, [1] * len(all_entries), least=needed)
 
     def _add_capacities(self, arcs: Ints) -> None:
         """Give each resource a variable for its unused room, and state the cost in those.

@@ -21,13 +21,25 @@ class Crossings:
     kind = "crossing"
 
     def __init__(self, columns: Columns, interleaving: Interleaving) -> None:
-        self._columns, self._interleaving = columns, interleaving
-        self._entered = interleaving.layer_entered[columns.arc]
+        self._groups = interleaving.groups
+        entered = interleaving.layer_entered[columns.arc]
+        members = {(group.layer, net) for group in self._groups for net in group.nets}
+        self._vias = {
+            (layer, net): np.flatnonzero((entered == layer) & (columns.net == net))
+            for layer, net in members
+        }
 
     def separate(self, x: Floats, pool: CutPool) -> None:
-        columns = self._columns
-        for group in self._interleaving.groups:
-            members = (self._entered == group.layer) & np.isin(columns.net, group.nets)
-            cut = Cut.at_least(self.kind, np.flatnonzero(members), group.entries)
-            if cut.violation(x) > MIN_VIOLATION:
-                pool.add(cut)
+        entries = {member: x[vias].sum() for member, vias in self._vias.items()}
+        for group in self._groups:
+            # A net that is broken at least once only slackens a clique's inequality.
+            members = [
+                ((group.layer, net), rooted)
+                for net, rooted in zip(group.nets, group.rooted, strict=True)
+                if not group.is_clique or entries[group.layer, net] + rooted < 2
+            ]
+            breaks = len(members) - 1 if group.is_clique else group.breaks
+            needed = breaks + sum(not rooted for _, rooted in members)
+            if members and sum(entries[member] for member, _ in members) < needed - MIN_VIOLATION:
+                vias = np.concatenate([self._vias[member] for member, _ in members])
+                pool.add(Cut.at_least(self.kind, vias, needed))

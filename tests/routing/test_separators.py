@@ -1,0 +1,121 @@
+"""No cut removes a routing, and the exact separators miss nothing, on enumerated tiny boards."""
+
+import itertools
+from collections import Counter
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from switchroute.engine.cut import CutMatrix
+from switchroute.engine.pool import CutPool
+from switchroute.model import EdgeRule
+from switchroute.routing.columns import Columns
+from switchroute.routing.preprocess import find_obstacle
+from switchroute.routing.relaxation import build_loop
+from switchroute.routing.separators.partition import Partitions
+from switchroute.routing.separators.planar_nets import PlanarNets
+from switchroute.routing.separators.selection import CLASSES
+from tests.routing.boxes import parse, small_box
+from tests.routing.enumeration import all_routings, all_trees, as_points, laid
+
+CROSSING = [
+    parse(text)
+    for text in (
+        "size 3 4; top 1 2 0; bottom 2 1 0",
+        "size 4 3; top 0 1 2 0; bottom 0 2 1 0",
+        "size 4 3; top 1 2 1 2; bottom 0 1 2 0",
+        "size 4 3; top 0 1 2 0; left 0 2 0; bottom 0 1 2 0; right 0 1 0",
+        "size 3 3; top 1 2 1; bottom 2 1 2",
+    )
+]
+WIDE = [
+    replace(box, edges=(EdgeRule(0, 1, 1, 1, 1, 2), EdgeRule(1, 0, 1, 1, 1, 2))) for box in CROSSING
+]
+LAYERED = [
+    parse(text)
+    for text in (
+        "size 3 2; top 1 2 0; bottom 2 1 0",
+        "size 4 2; top 1 2 3 0; bottom 0 3 2 1",
+        "size 4 2; top 1 2 1 2; bottom 0 1 2 0",
+        "size 3 3; top 0 1 0; bottom 0 1 0; pin 2 0 1 0; pin 2 2 1 0; pin 2 2 2 1; block 0 0 0 0",
+    )
+]
+
+
+def check_cuts(box, model, directed, random):
+    """Separate mixtures of trees, and hold every cut and row against every routing."""
+    board, run = laid(box, model)
+    packing = board.packing
+    if find_obstacle(board) or not packing.nets:
+        return Counter()
+    columns = Columns(packing, packing.allowed, directed)
+    loop = build_loop(board, columns, run, CLASSES, np.zeros((packing.nets, packing.nets)))
+    choices = [
+        sorted(all_trees(packing.graph, *net), key=len)[:12]
+        for net in zip(packing.terminals, packing.allowed, strict=True)
+    ]
+    for _ in range(12):
+        mixture = [[trees[random.integers(len(trees))] for trees in choices] for _ in range(2)]
+        x = as_points(columns, mixture).mean(axis=0)
+        if random.random() < 0.4:
+            x *= random.random(len(x))
+        for separator in (*loop.separators, *loop.reserve):
+            separator.separate(x, loop.pool)
+    cuts = [*loop.pool, *loop.lp.rows]
+    matrix = CutMatrix(cuts)
+    assert all(len(set(cut.columns)) == len(cut.columns) for cut in cuts)
+    for point in as_points(columns, all_routings(packing)):
+        violated = np.flatnonzero(matrix.violations(point) > 1e-9)
+        assert not len(violated), (box, cuts[violated[0]])
+    return Counter(cut.kind for cut in loop.pool)
+
+
+@pytest.mark.parametrize("directed", [True, False])
+def test_every_knock_knee_cut_holds_for_every_routing(directed):
+    random = np.random.default_rng(0)
+    boxes = [*CROSSING, *WIDE, *(small_box(seed, largest=3, most_nets=3) for seed in range(40))]
+    found = sum((check_cuts(box, "knock-knee", directed, random) for box in boxes), Counter())
+    assert set(found) == set(CLASSES) - {"crossing"} - (set() if directed else {"flow-balance"})
+
+
+@pytest.mark.parametrize("model", ["manhattan", "aligned", "crossed"])
+def test_other_models_get_only_the_cuts_that_hold_there(model):
+    random = np.random.default_rng(1)
+    found = sum((check_cuts(box, model, True, random) for box in LAYERED), Counter())
+    assert not set(found) & {"partition", "alternating-cycle", "grid"}
+    assert ("crossing" in found) == (model == "crossed")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "size 3 3; top 1 0 1; bottom 1 0 1",
+        "size 4 2; top 1 0 1 0; bottom 0 1 0 1",
+        "size 3 3; top 0 1 0; left 0 1 0; right 0 1 1",
+        "size 3 3; top 1 0 0; bottom 1 0 1; block 1 0 1 0; pin 1 1 1",
+        "size 3 3; top 1 0 0; bottom 0 1 1; block 2 0 2 0; block 0 2 0 2",
+    ],
+)
+def test_the_partition_separator_agrees_with_enumeration_of_all_partitions(text):
+    board, _ = laid(parse(text))
+    graph, (terminals,) = board.graph, board.packing.terminals
+    columns = Columns(board.packing, board.packing.allowed, directed=False)
+    separator = Partitions(PlanarNets(columns, board.embedding))
+    others = np.setdiff1d(np.arange(graph.nodes), terminals)
+    cuts, needed = [], []
+    for groups in itertools.product(*(range(i + 1) for i in range(len(terminals)))):
+        for rest in itertools.product(set(groups), repeat=len(others)):
+            label = np.empty(graph.nodes, int)
+            label[terminals], label[others] = groups, rest
+            cuts.append(label[graph.tail[columns.arc]] != label[graph.head[columns.arc]])
+            needed.append(len(set(groups)) - 1)
+    random, outcomes = np.random.default_rng(2), Counter()
+    for _ in range(150):
+        x = np.minimum(random.random(columns.count) * 0.6 + random.uniform(0.1, 1), 1)
+        pool = CutPool()
+        separator.separate(x, pool)
+        violated = bool((np.array(cuts) @ x < np.array(needed) - 1e-6).any())
+        assert bool(len(pool)) == violated
+        outcomes[violated] += 1
+    assert min(outcomes[True], outcomes[False]) > 5
