@@ -6,6 +6,7 @@ The modules that need OR-Tools are imported late, since most instances are solve
 import math
 
 from switchroute.engine.run import Run
+from switchroute.graphs.path_heuristic import shortest_path_tree
 from switchroute.model import Result, SteinerProblem
 from switchroute.model.options import require_choice
 from switchroute.steiner.presolve import presolve
@@ -25,6 +26,10 @@ def solve(instance: SteinerProblem, run: Run, start: Result | None) -> None:
         return
     if start is not None:
         record.offer_net(start.nets[0])
+    # A first tree at once, for whoever stops early.
+    arcs = shortest_path_tree(problem.graph, problem.arc_cost, problem.terminals)
+    assert arcs is not None
+    record.offer(problem, problem.edges_of(arcs))
     while problem is not None:
         relaxed = presolve(problem, record, tabulate=run.options.search == "auto")
         if relaxed is None:

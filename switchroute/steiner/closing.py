@@ -19,7 +19,7 @@ from switchroute.steiner.reductions.rounds import eliminate
 
 _ROOT_EFFORT = Effort(stall_rounds=6, stall_gain=0.003)
 _RESTART = 0.6
-_MAX_SPLITS = 300
+_SPLIT_COLUMNS = 400
 _SETTLE_INTERVAL = 10
 
 
@@ -29,7 +29,9 @@ def close(relaxed: Relaxed, record: Record, classes: Collection[str]) -> Problem
     problem, arcs = dual.problem, dual.problem.graph.arcs
     run.enter("cut")
     usable = (dual.through_arcs <= run.cutoff) & (dual.reduced < np.inf)
-    loop = directed_cut_loop(relaxed.potentials, usable, run, classes, _MAX_SPLITS, True)
+    loop = directed_cut_loop(
+        relaxed.potentials, usable, run, classes, _SPLIT_COLUMNS + arcs // 2, True
+    )
 
     def round_off(x: Floats) -> None:
         trees = round_point(problem, dual.root, x[:arcs], run.random)

@@ -26,12 +26,12 @@ def directed_cut_loop(
     usable: Flags,
     run: Run,
     classes: Collection[str],
-    splits: float,
+    split_columns: int,
     degrees: bool,
 ) -> CutLoop:
     """A loop on the `usable` arcs, which starts from the cuts of the potentials.
 
-    Vertex splitting, of at most `splits` nodes, and local cuts are its reserve.
+    Vertex splitting, with up to `split_columns` new columns, and local cuts are its reserve.
     """
     problem, graph, root = potentials.problem, potentials.problem.graph, potentials.root
     terminals, columns = problem.rooted_at(root), np.arange(graph.arcs)
@@ -50,7 +50,7 @@ def directed_cut_loop(
     if "vertex-splitting" in classes:
         network = SplitNetwork(lp, graph, usable, terminals, run.random)
         separators.append(network)
-        reserve.append(Splitter(lp, network, splits))
+        reserve.append(Splitter(lp, network, split_columns))
     if "local" in classes:
         reserve.append(LocalCuts(problem, root, run))
     loop = CutLoop(lp, separators, run, reserve, _CUTS_PER_ROUND, _COLUMNS_PER_ROUND)

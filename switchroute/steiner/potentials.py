@@ -29,7 +29,8 @@ Indices = NDArray[np.uint32]
 
 _GROWTH_THRESHOLD = 0.1
 _WIDE_BAND = 0.01
-_FIRST_STEP = 0.3
+_NEWTON_STEPS = 20
+_FIRST_STEP = 0.1
 _STEP_RANGE = 0.03, 10.0
 
 
@@ -155,7 +156,7 @@ class Potentials:
             np.square(point.potential - anchor.potential)[:-1] / regions.inverse_degree
         ).sum()
         if min(flows, potentials) > 1e-12:
-            aim = np.clip(0.5 * math.sqrt(flows / potentials), *_STEP_RANGE)
+            aim = np.clip(0.4 * math.sqrt(flows / potentials), *_STEP_RANGE)
             self._step *= float(aim / self._step) ** 0.3
 
     def _fit_regions(self) -> None:
@@ -271,7 +272,7 @@ def _iterate(
         for a in range(len(level)):
             total, count = above[a, 0], above[a, 1]
             above[a, 0] = above[a, 1] = 0.0
-            while True:
+            for _ in range(_NEWTON_STEPS):
                 old = level[a]
                 level[a] = max(old + (total - budget[a]) / count, 0.0) if count else 0.0
                 if abs(level[a] - old) <= 1e-3 * old + 1e-9:
@@ -280,6 +281,8 @@ def _iterate(
                 for e in range(first[a], first[a + 1]):
                     total += max(wish[e] - level[a], 0.0)
                     count += wish[e] > level[a]
+                if not count:  # a free arc carries every wish
+                    break
         for e in range(len(arc)):
             moved = min(max(wish[e], 0.0), level[arc[e]])
             change = moved - flow[e]

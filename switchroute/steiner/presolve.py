@@ -25,6 +25,7 @@ _ROOTS = 3
 _QUICK_PROGRESS = 0.85
 _PROGRESS = 0.9
 _STALLED = 0.15
+_MAX_RESTARTS = 200
 _WORTH_REDUCING = 0.8
 _FEW_STEPS = 2 * 10**7
 
@@ -89,7 +90,7 @@ def _ascents(problem: Problem, record: Record) -> list[Dual]:
         duals.append(Dual.ascend(problem, run.random.permutation(problem.terminals)))
         run.raise_bound(duals[-1].bound)
     duals.sort(key=lambda dual: -dual.bound)
-    for dual in duals[: 1 if record.elite else _ROOTS]:
+    for dual in duals[: max(1, _ROOTS - len(record.elite))]:
         if not run.closed:
             trees.append(grow_along(dual))
             record.offer(problem, trees[-1])
@@ -120,6 +121,7 @@ def _relax(potentials: Potentials, record: Record) -> Relaxed:
         trees.append(tree)
         earlier = duals[-3].bound if len(duals) > 2 else -math.inf
         stalled = best.bound - earlier < _STALLED * (run.upper - best.bound)
+        stalled |= restarts > _MAX_RESTARTS
         if stalled or len(duals) % 2 == 0:
             settle(problem, record, potentials.usage, tree)
             recombine(problem, record, trees[-2:])

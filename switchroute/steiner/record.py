@@ -62,7 +62,12 @@ class Record:
         cost = problem.price(tree)
         if cost < self.run.upper:
             edges = problem.lineage.unfold(problem.edge_origin[tree])[: self.original.edges]
-            self._offer_nodes(self.original.nodes_of(edges))
+            # Edges that cost nothing were fixed wherever they lay; only those in the tree count.
+            spanned = self.original.span(edges)
+            assert spanned is not None
+            self._offer_nodes(self.original.nodes_of(spanned))
+            if self.run.upper > cost:
+                raise RuntimeError(f"a tree of {cost} units got dearer on its way back")
         else:
             self._remember(
                 cost, np.flatnonzero(np.append(problem.nodes_of(tree), False)[problem.image])
@@ -106,7 +111,9 @@ class Record:
 
 
 def _exact_sum(weights: list[float]) -> Fraction:
-    return sum((count * decimal(weight) for weight, count in Counter(weights).items()), Fraction())
+    whole = sum(weight for weight in weights if isinstance(weight, int))
+    others = Counter(weight for weight in weights if not isinstance(weight, int))
+    return sum((count * decimal(weight) for weight, count in others.items()), Fraction(whole))
 
 
 def _listed(words: list[str]) -> str:

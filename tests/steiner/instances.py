@@ -67,7 +67,8 @@ def mixed(seed):
         lambda: sparse(seed, 25, 25, 8, costs=range(30)),
         lambda: covering(seed),
         lambda: sparse(seed, 20, 25, 5, costs=(0, 1, 2, 5), weighted=True),
-    ][seed % 6]()
+        lambda: grid(seed, 8, 7, costs=(0, 1, 1, 2)),
+    ][seed % 7]()
 
 
 def series_parallel(seed, steps=12):

@@ -63,6 +63,14 @@ def test_zero_weights_leave_no_cycle_and_no_stray_edge():
     assert solved(instance(edges[:3], (1, 2, 3))).upper_bound == 0
 
 
+def test_free_edges_beside_the_tree_do_not_draw_it_aside():
+    edges = [(1, 2, 3), (1, 3, 2), (3, 4, 0), (4, 2, 2)]
+    record = record_of(instance(edges, (1, 2)))
+    problem = record.original.contract(record.original.cost == 0)
+    record.offer(problem, problem.cost == 3)
+    assert record.run.solution.cost == 3
+
+
 def test_the_cheapest_of_parallel_edges_is_taken_and_a_loop_never():
     result = solved(instance([(1, 2, 5), (2, 1, 3), (1, 2, 4), (2, 2, 0), (1, 1, 1)], (1, 2)))
     assert (result.upper_bound, edges_of(result)) == (3, [(1, 2)])

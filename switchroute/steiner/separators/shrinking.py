@@ -13,6 +13,7 @@ import numpy as np
 from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.flows import minimum_cut
 from switchroute.graphs.graph import Graph, build_graph, components
+from switchroute.graphs.low_points import depth_first, hanging_nodes, subtree
 
 EPSILON = 1e-6
 
@@ -107,9 +108,11 @@ def at_tight_cut(point: Shrunk) -> tuple[Flags, Flags] | None:
 
 def at_cut_node(point: Shrunk) -> tuple[Flags, Flags] | None:
     """Shrink 4: the two sides of a cut node, each with that node."""
-    for node in np.flatnonzero(np.diff(point.graph.start) > 1).tolist():
-        if sides := point.sides_without(node):
-            return ~sides[0], ~sides[1]
+    tree = depth_first(point.graph, np.ones(len(point.x), bool), 0)
+    for child in hanging_nodes(point.graph, tree).tolist():
+        below = subtree(tree, child)
+        if below.sum() < point.nodes - 1:
+            return ~below, below | (np.arange(point.nodes) == point.graph.tail[tree.via[child]])
     return None
 
 

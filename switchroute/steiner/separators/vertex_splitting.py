@@ -22,7 +22,7 @@ from switchroute.steiner.separators.steiner_cut import SteinerCuts
 KIND = "vertex-splitting"
 
 _USED = 1e-4
-_SPLITS_PER_ROUND = 100
+_ROUNDS = 4
 
 
 @dataclass(eq=False)
@@ -35,7 +35,8 @@ class _Arc:
 class SplitNetwork:
     """The transformed network, and a separator of its cuts; idle until a node is split.
 
-    Arc a of the graph has column a. `origin[v]` is the graph's node of which v is a copy.
+    Arc a of the graph has column a. `origin[v]` is the graph's node of which v is a copy, and
+    `promised` counts the columns that the LP does not have yet.
     """
 
     kind = KIND
@@ -57,7 +58,7 @@ class SplitNetwork:
             self._link(_Arc(int(graph.tail[arc]), int(graph.head[arc]), arc))
         self._ties: list[Cut] = []
         self._waiting: list[Cut] = []
-        self._promised = 0
+        self.promised = 0
         self._separators: list[SteinerCuts | FlowBalance] = []
 
     def separate(self, x: Floats, pool: CutPool) -> None:
@@ -92,10 +93,10 @@ class SplitNetwork:
 
     def rebuild(self) -> None:
         """Give the LP the new columns, and the separators the network as it now stands."""
-        self._lp.add_columns(np.zeros(self._promised))
+        self._lp.add_columns(np.zeros(self.promised))
         for row in self._waiting:
             self._lp.add_row(row)
-        self._waiting, self._promised = [], 0
+        self._waiting, self.promised = [], 0
         arcs = [(arc.tail, arc.head, arc.column) for arcs in self.leaving for arc in arcs]
         tails, heads, columns = np.array(arcs, np.int64).reshape(-1, 3).T
         graph, terminals = build_graph(len(self.origin), tails, heads), np.array(self.terminals)
@@ -115,8 +116,8 @@ class SplitNetwork:
         return len(self.origin) - 1
 
     def _new_arc(self, tail: int, head: int) -> int:
-        column = len(self._lp.costs) + self._promised
-        self._promised += 1
+        column = len(self._lp.costs) + self.promised
+        self.promised += 1
         self._link(_Arc(tail, head, column))
         return column
 
@@ -141,28 +142,33 @@ class SplitNetwork:
 
 
 class Splitter:
-    """Splits the nodes where flows rejoin: two arcs of positive value enter, and one leaves."""
+    """Splits the nodes where flows rejoin: two arcs of positive value enter, and one leaves.
+
+    It adds about `columns` columns in all, spread over a few rounds.
+    """
 
     kind = KIND
 
-    def __init__(self, lp: LinearProgram, network: SplitNetwork, most: float) -> None:
-        self._lp, self._network, self._left = lp, network, most
+    def __init__(self, lp: LinearProgram, network: SplitNetwork, columns: int) -> None:
+        self._lp, self._network = lp, network
+        self._limit, self._share = len(lp.costs) + columns, columns // _ROUNDS
 
     def separate(self, x: Floats, pool: CutPool) -> None:
-        network = self._network
-        ranking = []
+        network, ranking = self._network, []
+        terminals = set(network.terminals)
         for node, entering in enumerate(network.entering):
             values = sorted(x[arc.column] for arc in entering)
-            onward = [x[arc.column] for arc in network.leaving[node] if x[arc.column] > _USED]
+            onward = sum(x[arc.column] > _USED for arc in network.leaving[node])
             if onward and len(values) > 1 and values[-2] > _USED:
-                ranking.append((node in network.terminals, -len(onward), -values[-2], node))
-        chosen = sorted(ranking)[: int(min(_SPLITS_PER_ROUND, self._left))]
-        for *_, node in chosen:
-            network.split(node, x)
-        if chosen:
-            self._left -= len(chosen)
-            network.rebuild()
-            network.separate(np.append(x, np.zeros(len(self._lp.costs) - len(x))), pool)
+                ranking.append((node in terminals, -onward, -values[-2], node))
+        room = min(self._share, self._limit - len(self._lp.costs))
+        if not ranking or room <= 0:
+            return
+        for *_, node in sorted(ranking):
+            if network.promised < room:
+                network.split(node, x)
+        network.rebuild()
+        network.separate(np.append(x, np.zeros(len(self._lp.costs) - len(x))), pool)
 
 
 def _value(x: Floats, arc: _Arc) -> float:
