@@ -1,5 +1,6 @@
 """Branch-and-cut (survey, section 5) on what the reductions have left."""
 
+import math
 from collections.abc import Collection
 
 import numpy as np
@@ -16,10 +17,12 @@ from switchroute.steiner.problem import Problem
 from switchroute.steiner.record import Record
 from switchroute.steiner.reductions.bound import Dual
 from switchroute.steiner.reductions.rounds import eliminate
+from switchroute.steiner.separators.vertex_splitting import SplitNetwork
 
-_ROOT_EFFORT = Effort(stall_rounds=6, stall_gain=0.003)
+_STALL_ROUNDS = 4
+_STALL_SHARE = 0.03
+_WORTH_KEEPING = 0.3
 _RESTART = 0.6
-_SPLIT_COLUMNS = 400
 _SETTLE_INTERVAL = 10
 
 
@@ -29,9 +32,7 @@ def close(relaxed: Relaxed, record: Record, classes: Collection[str]) -> Problem
     problem, arcs = dual.problem, dual.problem.graph.arcs
     run.enter("cut")
     usable = (dual.through_arcs <= run.cutoff) & (dual.reduced < np.inf)
-    loop = directed_cut_loop(
-        relaxed.potentials, usable, run, classes, _SPLIT_COLUMNS + arcs // 2, True
-    )
+    loop = directed_cut_loop(relaxed.potentials, usable, run, classes, searching=True)
 
     def round_off(x: Floats) -> None:
         trees = round_point(problem, dual.root, x[:arcs], run.random)
@@ -45,9 +46,15 @@ def close(relaxed: Relaxed, record: Record, classes: Collection[str]) -> Problem
         if solution.feasible and run.lp_rounds % 5 == 0:
             round_off(solution.x)
 
+    # Each reserve separator joins in only once those before it have stalled.
     stages = [loop.reserve[:count] for count in range(len(loop.reserve) + 1)]
+    bounds = [dual.bound]
     for loop.reserve in stages:
-        solution = loop.tighten(_ROOT_EFFORT, lambda: run.cutoff, on_round).solution
+        effort = Effort(
+            math.inf, _STALL_ROUNDS, _STALL_SHARE * (run.upper - bounds[-1]) / loop.lp.typical_cost
+        )
+        solution = loop.tighten(effort, lambda: run.cutoff, on_round).solution
+        bounds.append(max(bounds[-1], solution.bound))
         if solution.feasible:
             round_off(solution.x)
         if run.closed:
@@ -57,6 +64,11 @@ def close(relaxed: Relaxed, record: Record, classes: Collection[str]) -> Problem
         rest = eliminate(problem, record, [Dual(problem, dual.root, bound, reduced), dual], DEEPEST)
         if rest is None or rest.edges <= _RESTART * problem.edges:
             return rest
+    if len(loop.lp.costs) > arcs and bounds[-1] - bounds[1] < _WORTH_KEEPING * (
+        run.upper - bounds[1]
+    ):
+        plain = set(classes) - {SplitNetwork.kind}
+        loop = directed_cut_loop(relaxed.potentials, usable, run, plain, searching=True)
     loop.reserve = ()
     run.enter("branch")
     BranchAndCut(loop, round_off, _branch_on_nodes(loop, problem, solution.x)).search()

@@ -1,5 +1,6 @@
 """The directed cut formulation, DCB, as a cut loop of the engine. Arc a has column a."""
 
+import math
 from collections.abc import Collection
 
 import numpy as np
@@ -17,6 +18,8 @@ from switchroute.steiner.separators.steiner_cut import SteinerCuts
 from switchroute.steiner.separators.vertex_splitting import SplitNetwork, Splitter
 
 _MAX_COLUMNS = 15_000
+_SPLIT_COLUMNS = 600
+_ARCS_PER_ATTEMPT = 100
 _CUTS_PER_ROUND = 2000
 _COLUMNS_PER_ROUND = 500
 
@@ -26,12 +29,12 @@ def directed_cut_loop(
     usable: Flags,
     run: Run,
     classes: Collection[str],
-    split_columns: int,
-    degrees: bool,
+    searching: bool,
 ) -> CutLoop:
     """A loop on the `usable` arcs, which starts from the cuts of the potentials.
 
-    Vertex splitting, with up to `split_columns` new columns, and local cuts are its reserve.
+    Vertex splitting and local cuts are its reserve. When `searching`, they get less room, since
+    branching can take over, and flow balance comes with its further rows.
     """
     problem, graph, root = potentials.problem, potentials.problem.graph, potentials.root
     terminals, columns = problem.rooted_at(root), np.arange(graph.arcs)
@@ -46,13 +49,15 @@ def directed_cut_loop(
     separators: list[Separator] = [SteinerCuts(graph, usable, terminals, columns, run.random)]
     reserve: list[Separator] = []
     if "flow-balance" in classes:
-        separators.append(FlowBalance(graph, usable, terminals, columns, degrees))
+        separators.append(FlowBalance(graph, usable, terminals, columns, searching))
     if "vertex-splitting" in classes:
         network = SplitNetwork(lp, graph, usable, terminals, run.random)
         separators.append(network)
-        reserve.append(Splitter(lp, network, split_columns))
+        room = (graph.arcs + _SPLIT_COLUMNS) // (3 if searching else 1)
+        reserve.append(Splitter(lp, network, room))
     if "local" in classes:
-        reserve.append(LocalCuts(problem, root, run))
+        attempts = 2 + graph.arcs // _ARCS_PER_ATTEMPT if searching else math.inf
+        reserve.append(LocalCuts(problem, root, run, attempts))
     loop = CutLoop(lp, separators, run, reserve, _CUTS_PER_ROUND, _COLUMNS_PER_ROUND)
     cuts = {np.sort(arcs[usable[arcs]]).tobytes(): arcs[usable[arcs]] for arcs in potentials.cuts()}
     loop.add_cuts(Cut.at_least(SteinerCuts.kind, arcs) for arcs in cuts.values())

@@ -21,7 +21,6 @@ from switchroute.steiner.separators.node_cut import NodeCuts
 from switchroute.steiner.separators.steiner_cut import SteinerCuts
 from switchroute.steiner.separators.subtour import Subtours
 
-_SPLIT_COLUMNS = 1000
 _RESTARTS = 60
 
 
@@ -62,12 +61,11 @@ def _directed_cuts(
     ascent = Dual.ascend(problem, problem.terminals)
     run.lp_value = ascent.bound
     run.raise_bound(ascent.bound)
-    usable, columns = ascent.reduced < math.inf, problem.graph.arcs + _SPLIT_COLUMNS
     potentials = Potentials.of(ascent)
     for _ in range(_RESTARTS):
         run.limits.check()
         potentials.advance()
-    loop = directed_cut_loop(potentials, usable, run, classes, columns, degrees=False)
+    loop = directed_cut_loop(potentials, ascent.reduced < math.inf, run, classes, searching=False)
     if with_nodes:
         nodes = np.flatnonzero(~problem.terminal)
         values = add_node_columns(loop.lp, problem.graph, nodes)

@@ -86,17 +86,15 @@ def summarise(rows):
         times = [row["seconds"] for row in members if row["status"] == "optimal"]
         proven[name], gap = len(times), max(row["gap"] for row in members)
         spread = f"{statistics.median(times):.1f} | {max(times):.1f}" if times else " | "
-        print(
-            f"| {name} | {len(members)} | {len(times)} | {spread} | {f'{gap:.3%}' if gap else ''} |"
-        )
+        widest = f"{gap:.3%}" if gap else ""
+        print(f"| {name} | {len(members)} | {len(times)} | {spread} | {widest} |")
     met = True
     for names, target in TARGETS.items():
         if sum(len(sets.get(name, ())) for name in names) == len(optima(names)):
             count = sum(proven[name] for name in names)
             met &= count >= target
-            print(
-                f"{'met' if count >= target else 'MISSED'}: {count} of {', '.join(names)} proven, target {target}"
-            )
+            verdict = "met" if count >= target else "MISSED"
+            print(f"{verdict}: {count} of {', '.join(names)} proven, target {target}")
     return met
 
 
@@ -117,10 +115,8 @@ def main():
         wrong += not right
         rows.append(row)
         bounds = f"{row['lower_bound']} <= {optimum:.0f} <= {row['upper_bound']}"
-        print(
-            f"{row['file']:32}{row['status']:10}{row['seconds']:7.2f} s  {bounds}{'' if right else '  WRONG'}",
-            flush=True,
-        )
+        bounds += "" if right else "  WRONG"
+        print(f"{row['file']:32}{row['status']:10}{row['seconds']:7.2f} s  {bounds}", flush=True)
     met = summarise(rows)
     print(f"{wrong} of {len(rows)} results contradict the published optimum")
     return int(wrong > 0 or not met)

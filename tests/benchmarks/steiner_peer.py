@@ -81,18 +81,15 @@ def main():
         print(f"{row['file']:20}{times}{'' if row['proven'] else '  no proof'}", flush=True)
         if row["theirs"][0] > 1:
             slow.append(row)
-    print(
-        f"SteinerPy takes over 1 s on {len(slow)}, and has no proof for {sum(not row['proven'] for row in slow)}"
-    )
+    unproven = sum(not row["proven"] for row in slow)
+    print(f"SteinerPy takes over 1 s on {len(slow)}, and has no proof for {unproven}")
     ratios = []
     for index, name in enumerate(("loaded", "fresh") if slow else ()):
         ours, theirs = (
             statistics.geometric_mean(row[who][index] for row in slow) for who in ("ours", "theirs")
         )
         ratios.append(theirs / ours)
-        print(
-            f"{name}: {ours:.3f} s against {theirs:.2f} s, {ratios[-1]:.1f} times faster, target {TARGET}"
-        )
+        print(f"{name}: {ours:.3f} s against {theirs:.2f} s, {ratios[-1]:.1f} times faster")
     return int(any(ratio < TARGET for ratio in ratios))
 
 

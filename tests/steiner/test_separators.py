@@ -34,7 +34,7 @@ def converged_loop(record, classes, root=0):
     problem = record.connected_problem()
     ascent = Dual.ascend(problem, problem.rooted_at(root))
     usable = ascent.reduced < np.inf
-    loop = directed_cut_loop(Potentials.of(ascent), usable, record.run, classes, 200, True)
+    loop = directed_cut_loop(Potentials.of(ascent), usable, record.run, classes, True)
     return problem, loop, loop.tighten().solution
 
 

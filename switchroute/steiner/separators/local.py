@@ -29,23 +29,29 @@ _STARTS = 12
 
 
 class LocalCuts:
-    """Arc a has column a. The size of the small graphs grows while no cut is found."""
+    """Arc a has column a. The small graphs grow while no cut is found, up to `attempts` in all."""
 
     kind = "local"
 
-    def __init__(self, problem: Problem, root: int, run: Run) -> None:
+    def __init__(self, problem: Problem, root: int, run: Run, attempts: float = math.inf) -> None:
+        self._attempts = attempts
         self._problem, self._root, self._run = problem, root, run
 
     def separate(self, x: Floats, pool: CutPool) -> None:
+        if self._attempts <= 0:
+            return
         x = x[: self._problem.graph.arcs]
         pieces = shrink_exactly(self._support(x))
         tried: set[bytes] = set()
         for size in _SIZES:
             found = False
             for point in self._small_points(pieces, size):
+                if self._attempts <= 0:
+                    return
                 key = point.image.tobytes()
                 if key not in tried and (~point.terminal).sum() <= MAX_STEINER_NODES:
                     tried.add(key)
+                    self._attempts -= 1
                     if facet := find_facet(point, self._run.limits):
                         pool.add(self._lift(point, *facet, x))
                         found = True
