@@ -1,6 +1,5 @@
 """Bounds, trees and reductions in turn, each feeding the others, with rising effort."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -119,9 +118,7 @@ def _relax(potentials: Potentials, record: Record) -> Relaxed:
         assert tree is not None
         record.offer(problem, tree)
         trees.append(tree)
-        earlier = duals[-3].bound if len(duals) > 2 else -math.inf
-        stalled = best.bound - earlier < _STALLED * (run.upper - best.bound)
-        stalled |= restarts > _MAX_RESTARTS
+        stalled = _has_stalled(duals, run.upper) or restarts > _MAX_RESTARTS
         if stalled or len(duals) % 2 == 0:
             settle(problem, record, potentials.usage, tree)
             recombine(problem, record, trees[-2:])
@@ -129,3 +126,11 @@ def _relax(potentials: Potentials, record: Record) -> Relaxed:
         if run.closed or stalled or left < _WORTH_REDUCING:
             return Relaxed(best, potentials)
         potentials.forbid(best.through_arcs > run.cutoff)
+
+
+def _has_stalled(duals: list[Dual], upper: float) -> bool:
+    """Whether the last two stretches closed little of the gap, and the longer one no more."""
+    if len(duals) < 3:
+        return False
+    first, second, third = (dual.bound for dual in duals[-3:])
+    return third - first < _STALLED * (upper - third) and third - second <= second - first
