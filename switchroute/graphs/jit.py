@@ -3,10 +3,12 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.runtime import rtsys
 from numba.core.types.misc import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -23,6 +25,7 @@ def kernel(function: Function) -> Function:
         files = sorted(_source_files(function))
         stamp = tuple((status.st_mtime, status.st_size) for status in map(os.stat, files))
         compiled._cache._cache_file._source_stamp = stamp
+        compiled._cache.load_overload = partial(_load_quickly, compiled._cache)
     return cast(Function, compiled)
 
 
@@ -33,6 +36,13 @@ def inner(function: Function) -> Function:
     template = compiled.get_call_template
     compiled.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
     return cast(Function, compiled)
+
+
+def _load_quickly(cache: Any, signature: Any, context: Any) -> Any:
+    """Load a cached kernel without the compiler's registries, which take a quarter of a second."""
+    rtsys.initialize(context)
+    with suppress(OSError):
+        return cache._load_overload(signature, context)
 
 
 def _source_files(function: Any) -> set[str]:

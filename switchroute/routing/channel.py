@@ -15,49 +15,80 @@ _FIRST_EFFORT = 1.0
 
 
 def fewest_tracks(channel: Channel, run: Run, start: Result | None) -> None:
-    """Leave the run with a routing in the fewest tracks, once one fewer is proven too few.
-
-    Counts are tried from the density up, each with limited effort, which grows on every pass. A
-    routing stretches to any more tracks, so a count proven too few settles all below it.
-    """
-    trials: dict[int, Trial] = {}
-
-    def trial(tracks: int) -> Trial:
-        if tracks not in trials:
-            side = run.side_run(partial(check_solution, channel, run.options, tracks=tracks))
-            trials[tracks] = Trial(lay_board(channel.box(tracks), side), side)
-        return trials[tracks]
-
-    least = _least_tracks(channel, run)
-    # With tracks for every net to change columns at every pin, more are unlikely to help.
-    last = enough = least + 2 * len(channel.top) + 2
+    """Leave the run with a routing in the fewest tracks, once one fewer is proven too few."""
+    search = _TrackSearch(channel, run)
     if start is not None and start.tracks is not None:
-        incumbent = trial(start.tracks).pipeline.incumbent
+        incumbent = search.trial(start.tracks).pipeline.incumbent
         incumbent.offer(incumbent.board.trees(start.nets))
-        run.adopt(incumbent.run, enough := start.tracks)
-    effort, reach = _FIRST_EFFORT, 4
-    while least < enough:
-        for tracks in range(least, min(enough, least + reach)):
-            run.enter(f"{tracks} tracks")
-            routable = trial(tracks).pursue(effort)
-            if routable:
-                run.adopt(trials[tracks].run, enough := tracks)
-                run.notice(f"routed in {tracks} tracks")
-                break
-            if routable is False:
-                least = tracks + 1
-                run.notice(f"{tracks} tracks are too few", detail=True)
-        effort, reach = 2 * effort, reach + 2
-    if run.solution is None:
-        run.notice(f"there is no routing in fewer than {last} tracks; more were not tried")
-        raise Stopped
+        search.pursue(start.tracks, 0)
+    search.climb()
+    search.descend()
 
 
-def _least_tracks(channel: Channel, run: Run) -> int:
-    """The most nets between two columns, shared among the layers that run horizontally."""
+class _TrackSearch:
+    """Fewer than `least` tracks are proven too few, and the run has a routing in `run.tracks`.
+
+    A routing stretches to any more tracks, so a count that is too few settles all below it.
+    """
+
+    def __init__(self, channel: Channel, run: Run) -> None:
+        self._channel, self._run = channel, run
+        self._trials: dict[int, Trial] = {}
+        self._density = _density(channel)
+        layers = {"aligned": max(1, run.options.layers // 2), "crossed": run.options.layers}
+        self._least = -(-self._density // layers.get(run.options.model, 1))
+
+    def trial(self, tracks: int) -> Trial:
+        if tracks not in self._trials:
+            channel, run = self._channel, self._run
+            side = run.side_run(partial(check_solution, channel, run.options, tracks=tracks))
+            self._trials[tracks] = Trial(lay_board(channel.box(tracks), side), side)
+        return self._trials[tracks]
+
+    def pursue(self, tracks: int, effort: float) -> bool:
+        """Work on one count; True if it is now decided."""
+        run = self._run
+        run.enter(f"{tracks} tracks")
+        routable = self.trial(tracks).pursue(effort)
+        if routable:
+            run.adopt(self._trials[tracks].run, tracks)
+            run.notice(f"routed in {tracks} tracks")
+        elif routable is False:
+            self._least = max(self._least, tracks + 1)
+            run.notice(f"{tracks} tracks are too few", detail=True)
+        return routable is not None
+
+    def climb(self) -> None:
+        """Find any routing, from the density up. Each pass goes further and tries harder."""
+        # That leaves two tracks for every column's pins to change places.
+        most = self._density + 2 * len(self._channel.top)
+        effort, reach = _FIRST_EFFORT, 4
+        while self._run.solution is None:
+            if self._least > most:
+                self._run.notice(f"there is no routing in up to {most} tracks; more were not tried")
+                raise Stopped
+            first = max(self._density, self._least)
+            for tracks in range(first, min(first + reach, most + 1)):
+                if self.pursue(tracks, effort):
+                    break
+            else:
+                effort, reach = 2 * effort, reach + 4
+
+    def descend(self) -> None:
+        """Try one track fewer, shortening the best routing meanwhile."""
+        run, effort = self._run, _FIRST_EFFORT
+        while run.tracks is not None and self._least < run.tracks:
+            if not self.pursue(run.tracks - 1, effort):
+                best = self._trials[run.tracks]
+                best.improve(effort / 4)
+                run.adopt(best.run, run.tracks)
+                effort = min(2 * effort, 16 * _FIRST_EFFORT)
+
+
+def _density(channel: Channel) -> int:
+    """The most nets that must pass between two columns."""
     spans = np.zeros(len(channel.top), int)
     for net in channel.box(0).nets:
         columns = [pin.x for pin in net.pins]
         spans[min(columns) : max(columns)] += 1
-    layers = {"aligned": max(1, run.options.layers // 2), "crossed": run.options.layers}
-    return -(-int(spans.max()) // layers.get(run.options.model, 1))
+    return int(spans.max())

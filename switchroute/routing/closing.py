@@ -13,10 +13,10 @@ from switchroute.routing.joint_bound import JointBound
 from switchroute.routing.sat_search import SatSearch
 from switchroute.routing.valuation import Valuation
 
-_FIRST_ALLOWANCE, _GLANCE, _CHEAP = 1.5, 0.08, 0.06
+_FIRST_ALLOWANCE, _GLANCE, _CHEAP = 3.0, 0.08, 0.09
 _MOST_LP_ARCS = 200_000
 # Estimates that turn a model's size into seconds of effort.
-_ARCS_PER_SECOND = 100_000
+_ARCS_PER_SECOND = 15_000
 _LP_COLUMNS_PER_SECOND = 20_000
 
 

@@ -27,7 +27,8 @@ from switchroute.routing.valuation import Valuation, evaluate
 
 _MOST_PRICE_STEPS = 500
 _LP_ARCS = 600
-_LP_EFFORT = Effort(rounds=12, stall_rounds=4)
+# The loop's budget: rounds, and rounds times columns.
+_LP_ROUNDS, _LP_WORK = 12, 6000
 _FIRST_ROUTING_EFFORT = 0.02
 
 
@@ -68,21 +69,21 @@ class Pipeline:
         run = self._run
         self._record(pricer.best)
         self.incumbent.offer(pricer.best.routing())
+        spent = 0.0
         while not (run.closed or pricer.converged or pricer.steps == _MOST_PRICE_STEPS):
-            before = pricer.effort + primal.effort
-            pricer.step()
-            self._record(pricer.best)
-            # Early prices are poor guides, unless steps are so slow that a routing is overdue.
-            ripe = pricer.steps >= 16 or pricer.effort > 1
-            share = 1 if self._any_routing else 0.2
-            if ripe and pricer.steps % 4 == 0:
+            # Early prices are poor guides, but where steps are slow a first routing cannot wait.
+            overdue = run.upper == math.inf and (self._any_routing or pricer.effort > 0.2)
+            if pricer.steps % 4 == 0 and (overdue or pricer.steps >= 16):
                 guide = Guide(pricer.best, pricer.blend)
-                while primal.effort < share * pricer.effort and not self._is_done():
+                while primal.effort < (2 if overdue else 0.2) * pricer.effort:
                     primal.step(guide, run.limits)
-            yield pricer.effort + primal.effort - before
-
-    def _is_done(self) -> bool:
-        return self._run.closed or (self._any_routing and self.incumbent.trees is not None)
+                    if run.closed or (overdue and run.upper < math.inf):
+                        break
+            if not run.closed:
+                pricer.step()
+                self._record(pricer.best)
+            before, spent = spent, pricer.effort + primal.effort
+            yield spent - before
 
     def _record(self, valuation: Valuation) -> None:
         """Prices over the whole graph prove their bound to anyone: keep them as a certificate."""
@@ -120,7 +121,7 @@ class Pipeline:
         columns = Columns(packing, chosen)
         loop = build_loop(self._board, columns, run, self._classes, self.incumbent.conflicts)
         outcome = loop.tighten(
-            _LP_EFFORT,
+            Effort(rounds=min(_LP_ROUNDS, 1 + _LP_WORK // (columns.count + 1)), stall_rounds=4),
             cutoff=lambda: min(ceiling, run.cutoff),
             on_round=lambda solution: run.raise_bound(min(solution.bound, ceiling + 1)),
         )

@@ -46,7 +46,7 @@ class SatSearch:
     ) -> None:
         self._valuation, self._packing = valuation, valuation.packing
         self._slack = valuation.slack(target)
-        self._model = SatModel()
+        self._model, self._effort = SatModel(), 0.0
         self._spent: list[tuple[int, int]] = []
         surviving = valuation.surviving(target)
         if chosen is not None:
@@ -72,9 +72,9 @@ class SatSearch:
         if minimise:
             self._model.minimise(*self._cost)
         answer = self._model.solve(
-            limits, work, seed, f"{_PARAMETERS} use_sat_inprocessing:{str(thorough).lower()}"
+            limits, work / 2, seed, f"{_PARAMETERS} use_sat_inprocessing:{str(thorough).lower()}"
         )
-        work = answer.work + 1e-5 * self._model.size + 3e-4 * self._packing.nets
+        work = 2 * answer.work + 1e-5 * self._model.size + self._effort
         if answer.values is None:
             return Finding(answer.complete, None, work)
         trees = []
@@ -98,6 +98,7 @@ class SatSearch:
         value = NetValue(
             graph, np.where(part.usable, priced, np.inf), terminals, packing.on_one_face[net]
         )
+        self._effort += value.effort * (len(terminals) + 1) + 3e-4
         beyond = value.best * (1 - 1e-13) - self._valuation.best[net]
         excess = np.array([value.excess(t) + beyond for t in range(1, len(terminals))])
         on_path = np.isfinite(excess) & (excess <= self._slack)

@@ -26,3 +26,8 @@ class Trial:
         while self.routable is None and effort > 0:
             effort -= next(self._steps, math.inf)
         return self.routable
+
+    def improve(self, effort: float) -> None:
+        """Go on for about `effort` seconds, now for a shorter routing."""
+        while effort > 0:
+            effort -= next(self._steps, math.inf)

@@ -56,7 +56,8 @@ class NetValue:
         self.tree: Ints | None = None
         self.order: Ints | None = None
         sets = int(plan.sets[len(terminals)]) if plan else len(terminals)
-        self.effort = 3e-5 + 3e-8 * sets * graph.nodes
+        splits = int(plan.first[sets]) if plan else 0
+        self.effort = 3e-5 + (3e-8 * sets + 3e-10 * splits) * graph.nodes
         if self._table:
             self.best, self.tree = self._table.value, self._table.tree
             self.order = terminals if on_one_face else self._table.order

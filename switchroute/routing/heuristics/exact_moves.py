@@ -8,7 +8,7 @@ from switchroute.routing.incumbent import Incumbent
 from switchroute.routing.prices import Pricer
 from switchroute.routing.sat_search import SatSearch
 
-_WORK = 0.2
+_WORK = 0.3
 _PRICE_STEPS = 20
 _MOST_ARCS = 30_000
 

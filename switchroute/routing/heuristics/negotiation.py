@@ -45,10 +45,10 @@ class Schedule:
 def negotiate(
     router: Router, prices: Floats, schedule: Schedule, random: np.random.Generator, limits: Limits
 ) -> bool:
-    """Reroute the router's trees until they fit; False if they do not within the rounds."""
+    """Reroute the router's trees until they fit; False once that stops coming nearer."""
     packing = router.packing
     typical, history = packing.typical_weight, prices.copy()
-    penalty = schedule.penalty * typical
+    penalty, fewest, deadline = schedule.penalty * typical, np.inf, 0
     for turn in range(1, schedule.rounds + 1):
         limits.check()
         router.reroute(
@@ -57,7 +57,16 @@ def negotiate(
         over = router.usage - packing.capacity
         if over.max() <= 0:
             return router.is_complete
-        history += schedule.step * typical * np.maximum(over, -schedule.relief)
+        overlaps = over[over > 0].sum()
+        if overlaps < fewest or penalty < typical:
+            fewest, deadline = overlaps, turn + max(40, schedule.rounds // 2)
+        elif turn > deadline:
+            break
+        # Prices that fall behind the penalty would no longer move anyone.
+        step = schedule.step * max(typical, penalty / 2)
+        # And if they fell quickly, the last few overlaps would only go round in circles.
+        relief = schedule.relief * (1 if penalty < typical else min(1, overlaps / 20))
+        history += step * np.maximum(over, -relief)
         np.maximum(history, 0, out=history)
         penalty = min(penalty * schedule.growth, 1e6 * typical)
     return False

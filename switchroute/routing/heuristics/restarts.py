@@ -1,6 +1,7 @@
 """Negotiation from scratch, again and again: no one setting suits every box."""
 
 import math
+from operator import itemgetter
 
 import numpy as np
 
@@ -9,20 +10,34 @@ from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.negotiation import Schedule, negotiate, polish
 from switchroute.routing.incumbent import Incumbent
 
-# Window widths in typical weights, in the order of trial; infinite means maze routing.
-_WIDTHS = (1.0, 8.0, 2.0, math.inf, 4.0)
-_NARROW = Schedule(penalty=0.3, growth=1.01, step=0.3, relief=0.1, rounds=300)
-_WIDE = Schedule(penalty=0.9, growth=1.005, step=0.3, relief=0.03, rounds=700, period=5)
+_QUICK = Schedule(penalty=0.3, growth=1.01, step=0.3, relief=0.1, rounds=300)
+_BRISK = Schedule(penalty=0.5, growth=1.02, step=0.3, relief=0.1, rounds=400, period=15)
+_FIRM = Schedule(penalty=0.9, growth=1.005, step=0.3, relief=0.03, rounds=700, period=5)
+_GENTLE = Schedule(penalty=0.1, growth=1.004, step=0.06, relief=0.3, rounds=1200, period=10)
+# Schedules with window widths in typical weights; an infinite one means maze routing.
+_PRESETS = (
+    (_QUICK, 1.0),
+    (_BRISK, math.inf),
+    (_QUICK, 2.0),
+    (_GENTLE, math.inf),
+    (_FIRM, 8.0),
+    (_GENTLE, 4.0),
+    (_FIRM, math.inf),
+)
+# From this many nodes times nets on, windows are so slow that they wait for a first routing.
+_LARGE = 50_000
 _ELITE = 4
 
 
 class Restarts:
-    """Most settings are variations on those that have done best; the rest are new."""
+    """Most settings vary those that have come nearest or cheapest; the rest are presets."""
 
     def __init__(self, incumbent: Incumbent, random: np.random.Generator) -> None:
         self._incumbent, self._random = incumbent, random
-        self._elite: list[tuple[float, Schedule, float]] = []
-        self._count = 0
+        self._elite: list[tuple[tuple[float, float], Schedule, float]] = []
+        packing = incumbent.board.packing
+        self._is_large = packing.nets * packing.graph.nodes >= _LARGE
+        self._turn = 0
 
     def step(self, guide: Guide, limits: Limits) -> float:
         random, packing = self._random, guide.packing
@@ -30,22 +45,25 @@ class Restarts:
         router = guide.router(width)
         before = router.effort
         router.place(guide.sample(random))
-        routed = negotiate(router, guide.valuation.prices, schedule, random, limits)
-        if routed:
+        if negotiate(router, guide.valuation.prices, schedule, random, limits):
             trees = polish(router, np.arange(packing.nets), random)
             self._incumbent.offer(trees)
-            self._elite.insert(0, (packing.cost(trees), schedule, width))
-            self._elite = sorted(self._elite, key=lambda entry: entry[0])[:_ELITE]
+            merit = 0.0, packing.cost(trees)
         else:
             self._incumbent.note_conflicts(router.trees)
+            merit = float(np.maximum(router.usage - packing.capacity, 0).sum()), math.inf
+        self._elite = sorted([(merit, schedule, width), *self._elite], key=itemgetter(0))[:_ELITE]
         return router.effort - before
 
     def _settings(self) -> tuple[Schedule, float]:
         random = self._random
-        self._count += 1
-        if self._count > 2 and self._elite and random.random() < 0.7:
-            _, schedule, width = self._elite[random.integers(len(self._elite))]
+        if self._turn > 1 and random.random() < 0.6:
+            rank = min(random.integers(len(self._elite), size=2))
+            _, schedule, width = self._elite[rank]
             return schedule.varied(random, 0.4), width
-        width = _WIDTHS[(self._count - 1) % len(_WIDTHS)]
-        schedule = _NARROW if width < 4 else _WIDE
-        return (schedule if self._count <= 2 else schedule.varied(random, 0.7)), width
+        presets = [*_PRESETS]
+        if self._is_large and self._incumbent.trees is None:
+            presets = [preset for preset in presets if preset[1] == math.inf]
+        schedule, width = presets[self._turn % len(presets)]
+        self._turn += 1
+        return (schedule if self._turn <= len(presets) else schedule.varied(random, 0.6)), width
