@@ -15,6 +15,7 @@ CUT_CLASSES = (
     "grid",
     "critical-cut",
     "flow-balance",
+    "parity",
     "crossing",
     "vertex-splitting",
     "local",

@@ -47,6 +47,28 @@ class Blend:
                 shares.append(0.0 if known else 1.0)
                 known.append(tree)
 
+    def retarget(self, packing: Packing, prices: Floats) -> None:
+        """Go on at these prices in a packing with other quotas or fewer allowed arcs."""
+        self._packing, self.prices, self._multipliers = packing, prices.copy(), prices.copy()
+        self.overuse = np.inf
+        for net, (trees, shares) in enumerate(zip(self.trees, self.shares, strict=True)):
+            kept = [t for t, tree in enumerate(trees) if packing.allowed[net, tree].all()]
+            self.trees[net], self.shares[net] = [trees[t] for t in kept], [shares[t] for t in kept]
+            if kept:
+                self.shares[net][0] += max(0, 1 - sum(self.shares[net]))
+
+    def flow(self) -> Floats:
+        """The share of each net that uses each arc, at `net * arcs + arc`."""
+        lengths = [len(tree) for known in self.trees for tree in known]
+        shares = np.repeat(np.concatenate(self.shares), lengths)
+        return np.bincount(self._uses(), shares, self._packing.allowed.size).astype(float)
+
+    def _uses(self) -> Ints:
+        arcs = self._packing.graph.arcs
+        return np.concatenate(
+            [np.concatenate(known) + net * arcs for net, known in enumerate(self.trees)]
+        )
+
     def balance(self, stiffness: float, moving: bool) -> float:
         """Sweep over the nets, with the multipliers moving or not; then forget unused trees.
 
@@ -58,8 +80,18 @@ class Blend:
         first, begin = np.cumsum([0, *map(len, self.trees)]), np.cumsum([0, *lengths])
         share = np.array([part for shares in self.shares for part in shares])
         weight = np.add.reduceat(packing.weight[arcs], begin[:-1])
-        stock = _Stock(first, begin, packing.resource[arcs], weight, share, np.empty(len(trees)))
-        demand = np.bincount(stock.resources, np.repeat(share, lengths), len(self.prices))
+        owner, resources = np.repeat(np.arange(len(trees)), lengths), packing.resource[arcs]
+        if packing.quotas.rows:
+            position, quota = packing.quotas.counting(self._uses())
+            owner = np.append(owner, owner[position])
+            order = np.argsort(owner, kind="stable")
+            owner, resources = (
+                owner[order],
+                np.append(resources, packing.first_quota + quota)[order],
+            )
+            begin = np.searchsorted(owner, np.arange(len(trees) + 1))
+        stock = _Stock(first, begin, resources, weight, share, np.empty(len(trees)))
+        demand = np.bincount(resources, share[owner], len(self.prices))
         over = demand - packing.capacity
         _balance(stock, over, self._multipliers, np.full(len(over), -1), stiffness, moving)
         self.prices = np.maximum(self._multipliers + (not moving) * stiffness * over, 0)
@@ -69,7 +101,7 @@ class Blend:
             count = np.count_nonzero(share[low:high]) + _SPARE_TREES
             kept = low + merit[low:high].argsort(kind="stable")[:count]
             self.trees[net], self.shares[net] = [trees[t] for t in kept], share[kept].tolist()
-        return 5e-9 * _SWEEPS * len(arcs) + 2e-6 * len(trees)
+        return 5e-9 * _SWEEPS * len(resources) + 2e-6 * len(trees)
 
 
 @inner
@@ -111,7 +143,7 @@ def _balance(
                 different = begin[best + 1] - begin[best]
                 for index in range(begin[tree], begin[tree + 1]):
                     different += -1 if mark[resources[index]] == best else 1
-                amount = saving / (stiffness * different) if different else 1.0
+                amount = saving / (stiffness * (different if different > 0 else 1))
                 amount = amount if amount < stock.share[tree] else stock.share[tree]
                 if amount > 0:
                     _shift(stock, tree, -amount, over)

@@ -69,6 +69,11 @@ class Board:
         weight = units[graph.edge]
         return Packing(graph, weight, resource, capacity, tuple(terminals), on_one_face, allowed)
 
+    @property
+    def node_at(self) -> Ints:
+        """A one-layer grid's nodes by y and x."""
+        return np.arange(self.graph.nodes).reshape(-1, self.fabric.place[-1, 0] + 1)
+
     def node(self, index: int) -> Node:
         """A node as results name it."""
         place = self.fabric.place[index].tolist()

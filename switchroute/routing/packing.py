@@ -1,7 +1,7 @@
 """The one problem behind every routing model: trees that compete for resources."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.graph import Graph
 from switchroute.graphs.paths import shortest_paths
+from switchroute.routing.quotas import Quota, Quotas
 
 Trees = Sequence[Ints]
 
@@ -22,6 +23,7 @@ class Packing:
     An arc takes one unit of `resource[arc]`: its edge, or in a node-disjoint model its head.
     `allowed[net, arc]` is False where no routing of interest uses the arc. A net marked
     `on_one_face` has its terminals in order around a face of a planar graph. Weights are whole.
+    The last entries of `capacity` are the limits of the `quotas`.
     """
 
     graph: Graph
@@ -31,6 +33,7 @@ class Packing:
     terminals: tuple[Ints, ...]
     on_one_face: Flags
     allowed: Flags
+    quotas: Quotas = field(default_factory=Quotas)
 
     @property
     def nets(self) -> int:
@@ -61,6 +64,23 @@ class Packing:
             nearest = np.minimum(nearest, distance) if columns else distance
             columns.append(np.where(apart, 0, distance))
         return np.stack(columns, axis=1)
+
+    @property
+    def first_quota(self) -> int:
+        """The resource that the first quota is."""
+        return len(self.capacity) - len(self.quotas.rows)
+
+    def with_quotas(self, rows: Sequence[Quota]) -> "Packing":
+        capacity = np.append(self.capacity[: self.first_quota], [quota.limit for quota in rows])
+        return replace(self, capacity=capacity, quotas=Quotas(rows))
+
+    def surcharge(self, net: int, prices: Floats) -> Floats | float:
+        """What each arc costs this net at the prices of the quotas."""
+        if not self.quotas.rows:
+            return 0.0
+        arcs = self.graph.arcs
+        uses, rows = self.quotas.between(net * arcs, (net + 1) * arcs)
+        return np.bincount(uses - net * arcs, prices[self.first_quota + rows], arcs).astype(float)
 
     def cost(self, trees: Trees) -> float:
         return float(sum(self.weight[tree].sum() for tree in trees))

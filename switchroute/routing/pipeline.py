@@ -2,11 +2,10 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
+from switchroute.engine.limits import Limits
 from switchroute.engine.loop import CutLoop, Effort
 from switchroute.engine.lp import LinearProgram
 from switchroute.engine.run import Run
@@ -23,7 +22,8 @@ from switchroute.routing.preprocess import find_obstacle, fix_behind_critical_cu
 from switchroute.routing.prices import Pricer
 from switchroute.routing.relaxation import build_loop
 from switchroute.routing.separators.selection import DEFAULT_CLASSES
-from switchroute.routing.valuation import Valuation, evaluate
+from switchroute.routing.tightening import can_tighten, tighten_prices
+from switchroute.routing.valuation import Valuation
 
 _MOST_PRICE_STEPS = 500
 _LP_ARCS = 600
@@ -56,13 +56,15 @@ class Pipeline:
         pricer = Pricer(board.packing, run.limits)
         primal = PrimalSearch(self.incumbent, run.random.spawn(1)[0])
         yield from self._price(pricer, primal)
-        valuation = self._eliminate(pricer.best)
-        run.enter("cut")
-        self._cut(valuation)
-        if run.upper == math.inf and run.lower > board.packing.ceiling:
-            run.prove_infeasible("even fractions of wires cannot all fit")
+        if not run.closed and "critical-cut" in self._classes:
+            pricer.restrict(fix_behind_critical_cuts(board))
+        if pricer.best.bound < math.inf:
+            run.raise_bound(pricer.best.bound)
+            run.enter("cut")
+            self._cut(pricer.best)
+        self._conclude_from(pricer.best)
         if not run.closed:
-            yield from self._close(Guide(valuation, pricer.blend), primal)
+            yield from self._close(pricer, primal)
 
     def _price(self, pricer: Pricer, primal: PrimalSearch) -> Iterator[float]:
         """Raise the bound, and look for routings meanwhile: one that meets it ends the pricing."""
@@ -93,20 +95,11 @@ class Pipeline:
         run.certify(lambda: self._board.certificate(valuation.prices, claimed, run.scale))
         run.raise_bound(bound)
 
-    def _eliminate(self, valuation: Valuation) -> Valuation:
-        """The valuation without the arcs behind critical cuts."""
-        board, run = self._board, self._run
-        if run.closed or "critical-cut" not in self._classes:
-            return valuation
-        packing = replace(board.packing, allowed=fix_behind_critical_cuts(board))
-        if np.array_equal(packing.allowed, board.packing.allowed):
-            return valuation
-        fixed = evaluate(packing, valuation.prices, run.limits)
-        if fixed.bound == math.inf:
-            run.raise_bound(packing.ceiling + 1)
-            return valuation
-        run.raise_bound(fixed.bound)
-        return fixed
+    def _conclude_from(self, valuation: Valuation) -> None:
+        if valuation.bound > valuation.packing.ceiling + 1e-6:
+            self._run.prove_infeasible("even fractions of wires cannot all fit")
+        else:
+            self._run.raise_bound(valuation.bound)
 
     def _cut(self, valuation: Valuation) -> None:
         """Run the cutting-plane loop on the arcs of least excess.
@@ -128,24 +121,40 @@ class Pipeline:
         if outcome.solution.feasible and not run.closed:
             follow_lp(self.incumbent, valuation, columns, outcome.solution.x)
 
-    def _close(self, guide: Guide, primal: PrimalSearch) -> Iterator[float]:
+    def _close(self, pricer: Pricer, primal: PrimalSearch) -> Iterator[float]:
         """Search for routings and for proofs, in turns or on two threads."""
         run = self._run
         run.enter("close")
-        closing = ClosingSearch(self.incumbent, guide.valuation, self._classes)
+        self._guide = Guide(pricer.best, pricer.blend)
         if run.options.threads > 1:
-            with sidekick(run, partial(primal.step, guide)) as limits:
-                while not run.closed:
-                    closing.advance(limits)
+            with sidekick(run, lambda limits: primal.step(self._guide, limits)) as limits:
+                for _ in self._prove(pricer, limits):
+                    pass
             return
-        owed = _FIRST_ROUTING_EFFORT
+        owed, proof = _FIRST_ROUTING_EFFORT, self._prove(pricer, run.limits)
         while not run.closed:
-            before = primal.effort
             if owed > 0:
-                primal.step(guide, run.limits)
-                owed -= primal.effort - before
-                yield primal.effort - before
+                before = primal.effort
+                primal.step(self._guide, run.limits)
+                spent = primal.effort - before
+                owed -= spent
             else:
-                spent = closing.advance(run.limits)
-                owed += spent * (3 if closing.has_far_to_go else 1)
-                yield spent
+                spent, share = next(proof, (0, 0))
+                owed += spent * share
+            yield spent
+
+    def _prove(self, pricer: Pricer, limits: Limits) -> Iterator[tuple[float, float]]:
+        """Raise the bound; yields the effort spent, and the heuristics' due as a multiple of it."""
+        board, run = self._board, self._run
+        if "parity" in self._classes and can_tighten(board):
+            before = pricer.effort
+            for _ in tighten_prices(board, pricer, run):
+                self._conclude_from(pricer.best)
+                if run.closed:
+                    return
+                yield pricer.effort - before, 0.5
+                before = pricer.effort
+            self._guide = Guide(pricer.best, pricer.blend)
+        closing = ClosingSearch(self.incumbent, pricer.best, self._classes)
+        while not run.closed:
+            yield closing.advance(limits), 3 if closing.has_far_to_go else 1

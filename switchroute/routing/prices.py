@@ -4,12 +4,16 @@ Each step solves every net at the present prices, which gives a valid bound, add
 blend, and lets the blend move the prices. The bound tends to that of the tree formulation's LP.
 """
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from switchroute.engine.limits import Limits
-from switchroute.graphs.arrays import Ints
+from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.routing.blend import Blend
 from switchroute.routing.packing import Packing
+from switchroute.routing.quotas import Quota
 from switchroute.routing.reroute import Router
 from switchroute.routing.valuation import Valuation, evaluate
 
@@ -39,6 +43,30 @@ class Pricer:
         close = abs(blend.cost - bound) < _ACCURACY * packing.typical_weight
         settled = (close and blend.overuse < _ACCURACY) or self._idle_steps > _PATIENCE
         return bound > packing.ceiling or (settled and not self._squeezes_left)
+
+    def restrict(self, allowed: Flags) -> None:
+        """Go on with only these arcs."""
+        self._retarget(replace(self.best.packing, allowed=allowed), self.best.prices)
+
+    def add_quotas(self, quotas: list[Quota]) -> None:
+        """Go on with these quotas, and without those that have no price."""
+        packing, prices = self._packing, self.blend.prices
+        first = packing.first_quota
+        kept = np.flatnonzero(prices[first:])
+        rows = [*(packing.quotas.rows[row] for row in kept.tolist()), *quotas]
+        prices = np.concatenate((prices[:first], prices[first + kept], np.zeros(len(quotas))))
+        self._retarget(packing.with_quotas(rows), prices)
+
+    def _retarget(self, packing: Packing, prices: Floats) -> None:
+        self._packing, self._guesser = packing, None
+        self.steps = self._idle_steps = self._squeezes_left = 0
+        latest = evaluate(packing, prices, self._limits)
+        self.effort += latest.effort
+        if latest.bound >= self.best.bound:
+            self.best = latest
+        if latest.bound < math.inf:
+            self.blend.retarget(packing, prices)
+            self.blend.add(self._trees(latest))
 
     def step(self) -> None:
         packing, blend = self._packing, self.blend

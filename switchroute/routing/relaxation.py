@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 
-from switchroute.engine.cut import Cut
 from switchroute.engine.loop import CutLoop
 from switchroute.engine.lp import LinearProgram
 from switchroute.engine.run import Run
@@ -26,7 +25,7 @@ def build_loop(
     lp = LinearProgram(columns.costs, active=active)
     planar = PlanarNets(columns, board.embedding)
     rows = [*columns.capacity_rows(), *initial.pin_rows(columns)]
-    cuts: list[Cut] = []
+    cuts = columns.quota_rows("parity")
     if "steiner-cut" in classes:
         if columns.directed:
             rows += initial.path_rows(columns)

@@ -94,7 +94,7 @@ class SatSearch:
         packing, model = self._packing, self._model
         part = subgraph(packing.graph, chosen, packing.terminals[net])
         graph, terminals = part.graph, part.terminals
-        priced = packing.weight[part.arcs] + self._valuation.prices[packing.resource[part.arcs]]
+        priced = self._valuation.arc_costs(net)[part.arcs]
         value = NetValue(
             graph, np.where(part.usable, priced, np.inf), terminals, packing.on_one_face[net]
         )
@@ -188,6 +188,10 @@ class SatSearch:
         self._cost = self._variables[saving > 0].tolist(), (-saving[saving > 0]).tolist()
         self._full_cost = 0
         users, shares = _grouped(resources, self._variables), self._share(self._valuation.prices)
+        nets = np.repeat(np.arange(packing.nets), [len(own) for own, _ in self._nets])
+        position, quota = packing.quotas.counting(nets * packing.graph.arcs + arcs)
+        priced = shares[packing.first_quota + quota] > 0
+        users |= _grouped(packing.first_quota + quota[priced], self._variables[position[priced]])
         for resource in sorted(users.keys() | set(np.flatnonzero(shares).tolist())):
             variables, room = users[resource], int(packing.capacity[resource])
             unused = int(model.variables(1, room)[0])

@@ -98,6 +98,11 @@ class Valuation:
             excess[net] = value.excess() * (1 - 1e-6)
         return excess
 
+    def arc_costs(self, net: int) -> Floats:
+        """What each arc costs this net at the prices."""
+        packing, prices = self.packing, self.prices
+        return packing.weight + prices[packing.resource] + packing.surcharge(net, prices)
+
     def routing(self) -> list[Ints] | None:
         """The best trees, if they happen to fit together."""
         trees = [tree for tree in self.trees if tree is not None]
@@ -134,8 +139,7 @@ def evaluate(packing: Packing, prices: Floats, limits: Limits) -> Valuation:
 
 def _net_values(packing: Packing, prices: Floats, limits: Limits) -> Iterator[NetValue]:
     priced = packing.weight + prices[packing.resource]
-    for terminals, allowed, on_one_face in zip(
-        packing.terminals, packing.allowed, packing.on_one_face, strict=True
-    ):
+    for net, terminals in enumerate(packing.terminals):
         limits.check()
-        yield NetValue(packing.graph, np.where(allowed, priced, np.inf), terminals, on_one_face)
+        cost = np.where(packing.allowed[net], priced + packing.surcharge(net, prices), np.inf)
+        yield NetValue(packing.graph, cost, terminals, packing.on_one_face[net])

@@ -37,6 +37,7 @@ def test_the_cut_lp_equals_the_flow_lp(formulation, simplex_columns, monkeypatch
     [
         ("alternating-cycle", "knock-knee", "size 3 3; top 1 2 0; bottom 2 1 0"),
         ("grid", "knock-knee", "size 3 3; top 1 2 0; bottom 2 1 0"),
+        ("parity", "knock-knee", "size 3 3; top 1 2 0; bottom 2 1 0"),
         ("critical-cut", "knock-knee", "top 4 1 2; bottom 4 4 0; left 1 2 3 0; right 0 1 0 3"),
         ("crossing", "crossed", "top 2 0 1 1 0; bottom 0 0 0 0 2; left 3 2 0 0 2; right 0 0 2 3 0"),
     ],

@@ -13,6 +13,7 @@ from switchroute.routing.preprocess import find_obstacle, fix_behind_critical_cu
 from switchroute.routing.prices import Pricer
 from switchroute.routing.sat_search import SatSearch
 from switchroute.routing.separators.selection import CLASSES
+from switchroute.routing.tightening import tighten_prices
 from tests.routing.boxes import small_box
 from tests.routing.enumeration import all_routings, laid
 from tests.routing.test_separators import CROSSING, LAYERED
@@ -78,3 +79,19 @@ def test_exact_resolves_reach_the_optimum_from_the_worst_routing():
         pricer = Pricer(packing, run.limits)
         FewNets(incumbent, run.random).step(Guide(pricer.best, pricer.blend), run.limits)
         assert run.upper == min(map(packing.cost, routings))
+
+
+def test_prices_on_parity_cuts_lift_the_bound_and_keep_every_routing():
+    lifted = 0
+    for board, run, routings in routable_boards():
+        packing, pricer = board.packing, Pricer(board.packing, run.limits)
+        while not pricer.converged:
+            pricer.step()
+        plain = pricer.best.bound
+        for _ in tighten_prices(board, pricer, run) if board.model == "knock-knee" else ():
+            assert pricer.best.bound <= min(map(packing.cost, routings))
+        lifted += pricer.best.bound > plain + 0.1 * packing.typical_weight
+        for trees in sorted(routings, key=packing.cost)[:4]:
+            search = SatSearch(pricer.best, packing.cost(trees), packing.arcs_of(trees))
+            assert search.solve(run.limits, 10, 0).trees is not None
+    assert lifted > 0

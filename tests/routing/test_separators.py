@@ -76,14 +76,16 @@ def test_every_knock_knee_cut_holds_for_every_routing(directed):
     random = np.random.default_rng(0)
     boxes = [*CROSSING, *WIDE, *(small_box(seed, largest=3, most_nets=3) for seed in range(40))]
     found = sum((check_cuts(box, "knock-knee", directed, random) for box in boxes), Counter())
-    assert set(found) == set(CLASSES) - {"crossing"} - (set() if directed else {"flow-balance"})
+    assert set(found) == set(CLASSES) - {"crossing"} - (
+        set() if directed else {"flow-balance", "parity"}
+    )
 
 
 @pytest.mark.parametrize("model", ["manhattan", "aligned", "crossed"])
 def test_other_models_get_only_the_cuts_that_hold_there(model):
     random = np.random.default_rng(1)
     found = sum((check_cuts(box, model, True, random) for box in LAYERED), Counter())
-    assert not set(found) & {"partition", "alternating-cycle", "grid"}
+    assert not set(found) & {"partition", "alternating-cycle", "grid", "parity"}
     assert ("crossing" in found) == (model == "crossed")
 
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Collection
 
-import numpy as np
-
 from switchroute.engine.loop import Separator
 from switchroute.graphs.arrays import Floats
 from switchroute.routing.board import Board
@@ -16,6 +14,7 @@ from switchroute.routing.separators.directed_cuts import FlowCuts
 from switchroute.routing.separators.dual_cuts import DualCuts
 from switchroute.routing.separators.flow_balance import FlowBalance
 from switchroute.routing.separators.grid import Grids
+from switchroute.routing.separators.parity import MOST_NODES, ParityCuts
 from switchroute.routing.separators.partition import Partitions
 from switchroute.routing.separators.planar_nets import PlanarNets
 
@@ -26,9 +25,10 @@ CLASSES = (
     "partition",
     "alternating-cycle",
     "grid",
+    "parity",
     "crossing",
 )
-DEFAULT_CLASSES = ("steiner-cut", "flow-balance", "critical-cut", "alternating-cycle", "crossing")
+DEFAULT_CLASSES = ("steiner-cut", "flow-balance", "critical-cut", "parity", "crossing")
 
 
 def select_separators(
@@ -44,10 +44,11 @@ def select_separators(
     if "critical-cut" in classes:
         reserve.append(CriticalCuts(columns, list(critical_cuts(board))))
     if board.model == "knock-knee":
-        width = board.fabric.place[-1, 0] + 1
+        if columns.directed and "parity" in classes and board.graph.nodes <= MOST_NODES:
+            reserve.append(ParityCuts(columns, board.node_at))
         regular.append(Partitions(planar))
         reserve.append(AlternatingCycles(planar, conflicts))
-        reserve.append(Grids(columns, np.arange(board.graph.nodes).reshape(-1, width), conflicts))
+        reserve.append(Grids(columns, board.node_at, conflicts))
     if board.model == "crossed" and "crossing" in classes:
         regular.append(Crossings(columns, Interleaving(board)))
     return [s for s in regular if s.kind in classes], [s for s in reserve if s.kind in classes]

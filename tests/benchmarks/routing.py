@@ -1,0 +1,214 @@
+"""Times the router: `python -m tests.benchmarks.routing [--threads N] [PART...]`.
+
+Each solve runs in a process of its own, so its time includes loading the solver. Each part prints
+a table. The exit code is 1 if a target is missed.
+"""
+
+import csv
+import math
+import multiprocessing
+import resource
+import sys
+import threading
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, replace
+
+import click
+
+import switchroute
+from switchroute.generate import generate
+from tests.benchmarks.tables import DATA, PUBLISHED, header, line
+from tests.routing.boxes import classic
+
+STAND_IN = "terminal-intensive-standin"
+MANHATTAN = dict(zip(PUBLISHED, (469, 461, None, None, 469, 343), strict=True))
+ALIGNED = dict(zip(PUBLISHED, (526, 522, 471, 485, 504, 390), strict=True))
+ALIGNED |= {"sb11-20-7": 593, "sb3-30-26d": 1416, "sb40-56": 2452, "sb60-60": 4698}
+CROSSED = dict(zip(PUBLISHED, (503, 493, 464, 479, 498, 362), strict=True))
+RECORDS = {"sb11-20-7": 535, "sb3-30-26d": 1391, "sb40-56": 2426, "sb60-60": 4698}
+
+
+@dataclass
+class Measurement:
+    result: switchroute.Result
+    found_after: float
+    megabytes: int
+
+    @property
+    def cells(self):
+        result = self.result
+        bounds = (bound or "-" for bound in (result.lower_bound, result.upper_bound))
+        return result.status, *bounds, result.seconds
+
+
+def _solve(instance, content_with, options):
+    stop, found = threading.Event(), [(None, math.nan)]
+
+    def listen(event):
+        cost = getattr(event, "upper_bound", None)
+        if cost is not None and cost != found[-1][0]:
+            found.append((cost, event.seconds))
+        if cost is not None and cost <= content_with[0] and event.seconds >= content_with[1]:
+            stop.set()
+
+    def look_again():
+        if (found[-1][0] or math.inf) <= content_with[0]:
+            stop.set()
+
+    timer = threading.Timer(content_with[1], look_again)
+    timer.start()
+    result = switchroute.solve(instance, progress=listen, stop=stop, **options)
+    timer.cancel()
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    switchroute.verify(instance, replace(result, certificate=None))
+    return Measurement(result, found[-1][1], megabytes)
+
+
+def measure(instance, content_with=(-1, 0), **options):
+    """A verified solve. `content_with` is a cost and a time: with both reached, it stops."""
+    threads = click.get_current_context().params["threads"]
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_solve, instance, content_with, {"threads": threads, **options}).result()
+
+
+def measure_layered(name, model, **options):
+    path = DATA / "layered" / f"{name}.sbx"
+    box = switchroute.read(path) if path.exists() else classic(name)
+    return measure(
+        box, model=model, layers=3 if name in ("dense", "modified-dense") else 2, **options
+    )
+
+
+def is_proven(result, optimum):
+    return result.status in ("optimal", "infeasible") and result.upper_bound == optimum
+
+
+def table3():
+    header("ucb, within 60 s each", "box", "steiner-cut", "s", "with partition, critical-cut", "s")
+    for name, *values in (("difficult", 441, 464), ("dense", 433, 438), ("pedagogical", 318, 331)):
+        cells = []
+        for cuts, value in zip(("", ",partition,critical-cut"), values, strict=True):
+            options = {"formulation": "ucb", "cuts": "steiner-cut" + cuts, "time_limit": 60}
+            found = switchroute.bounds(classic(name), **options)
+            yield found.converged and found.lower_bound == value
+            cells += f"{found.lp_value:.2f}", found.seconds
+        line(name, *cells)
+
+
+def classes():
+    boxes = "dense", "augmented-dense"
+    header("dcb with steiner-cut and one more class", "class", boxes[0], "s", boxes[1], "s")
+    for kind in (
+        "",
+        "flow-balance",
+        "partition",
+        "critical-cut",
+        "alternating-cycle",
+        "grid",
+        "parity",
+    ):
+        cells = []
+        for name in boxes:
+            found = switchroute.bounds(classic(name), cuts=f"steiner-cut,{kind}", time_limit=30)
+            yield found.lower_bound <= PUBLISHED[name]
+            cells += f"{found.lp_value:.2f}" + "+" * (not found.converged), found.seconds
+        line(kind or "none", *cells)
+
+
+def branch_and_cut():
+    header("--search branch-and-cut, 60 s each", "box", "status", "lower", "upper", "s")
+    for name, optimum in (PUBLISHED | {STAND_IN: 536}).items():
+        run = measure(classic(name), search="branch-and-cut", time_limit=60)
+        yield is_proven(run.result, optimum) or name in ("dense", "augmented-dense")
+        line(name, *run.cells)
+
+
+def manhattan():
+    header("manhattan", "box", "status", "lower", "upper", "s")
+    for name, optimum in MANHATTAN.items():
+        run = measure(classic(name), model="manhattan", time_limit=120)
+        yield is_proven(run.result, optimum)
+        line(name, *run.cells)
+
+
+def aligned():
+    header("aligned: 10 s, and 120 s for sb", "box", "status", "lower", "upper", "s", "MB")
+    for name, optimum in ALIGNED.items():
+        run = measure_layered(name, "aligned", time_limit=10 if name in PUBLISHED else 120)
+        yield is_proven(run.result, optimum) and run.megabytes < 2000
+        line(name, *run.cells, run.megabytes)
+    run = measure_layered("difficult", "aligned", via_cost=1000, time_limit=120)
+    yield (run.result.vias, run.result.wire_length) == (51, 484)
+    line("difficult, via cost 1000", *run.cells, run.megabytes)
+
+
+def crossed():
+    header("crossed", "box", "published", "status", "lower", "upper", "s", "found after s")
+    for name, optimum in CROSSED.items():
+        to_prove = name in ("dense", "modified-dense", "pedagogical")
+        run = measure_layered(name, "crossed", time_limit=600 if to_prove else 60)
+        yield run.result.upper_bound == optimum and run.found_after <= 60
+        yield not to_prove or is_proven(run.result, optimum)
+        line(name, optimum, *run.cells, run.found_after)
+
+
+def open_boxes():
+    header("crossed, open boxes", "box", "published", "status", "lower", "upper", "s", "MB")
+    for name, record in RECORDS.items():
+        run = measure_layered(name, "crossed", time_limit=120)
+        yield (run.result.upper_bound or math.inf) < record
+        line(name, record, *run.cells, run.megabytes)
+
+
+def qoblib():
+    title = "QOBLIB: 60 s each, ended after 15 s once the published cost is reached"
+    header(title, "instance", "published", "status", "lower", "upper", "s", "found after s")
+    for row in csv.DictReader((DATA / "qoblib" / "published.csv").read_text().splitlines()):
+        name = row["instance"]
+        goal = 475 if name == "stp_s030_l3_t5_h1_rs24098" else int(row["cost"] or 10**9)
+        run = measure(switchroute.read(DATA / "qoblib" / name), (goal, 15), time_limit=60)
+        yield (run.result.upper_bound or math.inf) <= goal
+        line(name, row["cost"] or "-", *run.cells, run.found_after)
+
+
+def channel():
+    header("Deutsch's channel, crossed", "tracks asked", "tracks", "status", "lower", "upper", "s")
+    deutsch = switchroute.read(DATA / "channel" / "deutsch.txt")
+    for tracks, seconds in ((None, 120), (19, 30)):
+        run = measure(replace(deutsch, tracks=tracks), model="crossed", time_limit=seconds)
+        yield tracks is not None or (run.result.tracks or math.inf) <= 20
+        line(tracks or "the fewest", run.result.tracks, *run.cells)
+
+
+def large():
+    title = "Generated routable boxes, until within 1% of the bound or 60 s"
+    header(title, "grid", "nets", "status", "lower", "upper", "s", "gap", "MB")
+    for width, height in ((24, 16), (38, 25), (53, 35), (75, 50), (106, 71), (150, 100)):
+        box = generate(width, height, routable=True, seed=0)
+        run = measure(box, gap=0.01, time_limit=60)
+        gap = math.inf if run.result.gap is None else run.result.gap
+        yield width > 75 or gap <= 0.01
+        line(f"{width} x {height}", len(box.nets), *run.cells, f"{gap:.2%}", run.megabytes)
+
+
+BUNDLED = [table3, classes, branch_and_cut, manhattan, large]
+PARTS = {part.__name__: part for part in (*BUNDLED, aligned, crossed, open_boxes, qoblib, channel)}
+
+
+@click.command(help=__doc__)
+@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
+@click.option("--threads", type=int, help="Default: up to 2.")
+def main(parts, threads):
+    switchroute.solve(classic("dense"), threads=threads)  # fills the kernel cache
+    missed = 0
+    for name in parts or PARTS:
+        if PARTS[name] in BUNDLED or DATA.is_dir():
+            missed += sum(not met for met in PARTS[name]())
+        else:
+            print(f"\n{name} is skipped: ../shared/data is absent")
+    print(f"\n{missed} targets missed")
+    sys.exit(missed > 0)
+
+
+if __name__ == "__main__":
+    main()
