@@ -62,4 +62,6 @@ class CostScale:
 
 def round_up(bound: float) -> float:
     """The least whole cost that a bound allows, with room for the error of float sums."""
-    return float(math.ceil(bound - 1e-6 - 1e-13 * abs(bound))) if math.isfinite(bound) else bound
+    if not math.isfinite(bound) or bound % 1 == 0:
+        return float(bound)
+    return float(math.ceil(bound - 1e-6 - 1e-13 * abs(bound)))

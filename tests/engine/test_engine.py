@@ -109,7 +109,7 @@ def test_the_unit_is_the_greatest_common_divisor_of_the_decimals():
     scale = CostScale.of(np.array([0.3, 0.45, 0, 1.5]))
     assert (scale.unit, scale.exact) == (Fraction(3, 20), True)
     assert scale.units(np.array([0.3, 1.5])).tolist() == [2, 10]
-    assert (round_up(4.0000001), round_up(4.01)) == (4, 5)
+    assert (round_up(4.0000001), round_up(4.01), round_up(2e14)) == (4, 5, 2e14)
 
 
 def test_weights_without_a_workable_divisor_are_rounded_down():

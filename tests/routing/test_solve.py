@@ -9,7 +9,7 @@ import pytest
 import switchroute
 from switchroute.engine.events import Progress
 from switchroute.model import Channel, InputError, Net, Switchbox
-from tests.routing.boxes import INSTANCES, border, classic, mirrored, parse
+from tests.routing.boxes import INSTANCES, border, classic, mirrored, parse, small_box
 from tests.routing.flow_mip import flow_mip
 
 ROWS = csv.DictReader((INSTANCES / "optima.csv").read_text().splitlines())
@@ -119,6 +119,11 @@ def test_a_net_of_twenty_pins(model, size):
 )
 def test_weights_far_apart_still_give_the_optimum(edges, cost):
     assert proven(parse(f"size 3 2; top 1 0 1; {edges}")).upper_bound == cost
+
+
+def test_a_proof_by_search_counts_where_a_unit_is_a_tiny_part_of_the_cost():
+    box = small_box(2644, largest=8, most_nets=9)
+    assert proven(box, threads=1).upper_bound == pytest.approx(1255.749927787352, abs=1e-6)
 
 
 def test_a_box_with_nothing_to_route():
