@@ -38,8 +38,7 @@ class _Regions(NamedTuple):
     """A label is a node with a terminal, and an entry is an arc with a label of its head.
 
     Entry e runs along `arc[e]` from label `source[e]` to `target[e]`; arc a's begin at `first[a]`.
-    The last label stands for
-    all nodes outside a region. `demand` is 1 at each terminal's own label.
+    The last label stands for all nodes outside a region. `demand` is 1 at a terminal's own label.
     """
 
     arc: Indices
@@ -95,18 +94,13 @@ class Potentials:
         node, terminal = np.divmod(self._labels, old.nodes)
         kept = (member[image[node]] == node) & (image[node] >= 0) & (image[terminal] != root)
         labels = image[node] * n + image[terminal]
-        carried = Potentials(
-            problem, root, labels[kept], self._point.potential[:-1][kept] * self._unit
-        )
+        potential = self._point.potential[:-1] * self._unit
+        carried = Potentials(problem, root, labels[kept], potential[kept])
         carried._step = self._step
         carried._fit_regions()
         arc, terminal = np.divmod(self._entries, old.nodes)
-        carried._take_flows(
-            image[old.graph.tail[arc]],
-            image[old.graph.head[arc]],
-            image[terminal],
-            self._point.flow,
-        )
+        tail, head = image[old.graph.tail[arc]], image[old.graph.head[arc]]
+        carried._take_flows(tail, head, image[terminal], self._point.flow)
         return carried
 
     def _take_flows(self, tail: Ints, head: Ints, terminal: Ints, flow: Floats) -> None:
@@ -152,9 +146,8 @@ class Potentials:
         _iterate(regions, budget, self._step, point, anchor, self._level, *work, iterations)
         # As in PDLP, the step follows the ratio of the distances that the two sides have moved.
         flows = np.square(point.flow - anchor.flow).sum()
-        potentials = (
-            np.square(point.potential - anchor.potential)[:-1] / regions.inverse_degree
-        ).sum()
+        moved = (point.potential - anchor.potential)[:-1]
+        potentials = (np.square(moved) / regions.inverse_degree).sum()
         if min(flows, potentials) > 1e-12:
             aim = np.clip(0.4 * math.sqrt(flows / potentials), *_STEP_RANGE)
             self._step *= float(aim / self._step) ** 0.3
@@ -192,18 +185,16 @@ class Potentials:
     def cuts(self) -> Iterator[Ints]:
         """The Steiner cuts that carry the bound: the arcs into each wide band of a potential."""
         graph, n = self.problem.graph, self.problem.nodes
+        degree = np.diff(graph.start)
         node, terminal = np.divmod(self._labels, n)
         order, potential = np.argsort(terminal, kind="stable"), np.zeros(n)
         for labels in np.split(order, np.flatnonzero(np.diff(terminal[order])) + 1):
             nodes = node[labels]
             potential[nodes] = self._point.potential[labels]
-            arcs = graph.twin[
-                _ranges(graph.start[nodes], graph.start[nodes + 1] - graph.start[nodes])
-            ]
+            arcs = graph.twin[_ranges(graph.start[nodes], degree[nodes])]
             low, high = potential[graph.tail[arcs]], potential[graph.head[arcs]]
-            levels = np.unique(
-                np.minimum(np.append(potential[nodes], 0.0), potential[terminal[labels[0]]])
-            )
+            peak = potential[terminal[labels[0]]]
+            levels = np.unique(np.minimum(np.append(potential[nodes], 0.0), peak))
             for level in levels[1:][np.diff(levels) > _WIDE_BAND].tolist():
                 yield arcs[(low < level) & (level <= high)]
             potential[nodes] = 0

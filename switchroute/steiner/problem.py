@@ -83,6 +83,11 @@ class Problem:
         """An arc pays for its edge and for the node that it enters."""
         return self.cost[self.graph.edge] + self.weight[self.graph.head]
 
+    @property
+    def free_edges(self) -> Flags:
+        """Edges that cost nothing, and whose ends cost nothing."""
+        return (self.cost == 0) & self.edges_among(self.weight == 0)
+
     def rooted_at(self, root: int) -> Ints:
         """The terminals with this one first."""
         return np.concatenate(([root], self.terminals[self.terminals != root]))
@@ -146,7 +151,7 @@ class Problem:
         label = components(self.graph, edges)
         _, member = np.unique(label, return_index=True)
         terminal = np.zeros(len(member), bool)
-        terminal[label[self.nodes_of(edges & (self.cost > 0))]] = True
+        terminal[label[self.nodes_of(edges & ~self.free_edges)]] = True
         merged = replace(
             self,
             first=label[self.first],

@@ -68,7 +68,8 @@ def mixed(seed):
         lambda: covering(seed),
         lambda: sparse(seed, 20, 25, 5, costs=(0, 1, 2, 5), weighted=True),
         lambda: grid(seed, 8, 7, costs=(0, 1, 1, 2)),
-    ][seed % 7]()
+        lambda: sparse(seed, 30, 20, 7, costs=(0, 0, 3, 9), weighted=True),
+    ][seed % 8]()
 
 
 def series_parallel(seed, steps=12):

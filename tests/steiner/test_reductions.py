@@ -52,7 +52,7 @@ def check_reduction(reduce, seed):
     best, record, removed = optimum(case), record_of(case, seed), 0
     problem = reduce_degrees(record.connected_problem())
     for _ in range(3):
-        if len(problem.terminals) > 1 and (reduce is bound_based or not problem.has_node_weights):
+        if len(problem.terminals) > 1:
             reduced = reduce(problem, best, record.run.random)
             removed += problem.edges - reduced.edges
             problem = reduce_degrees(reduced.around_terminals())

@@ -10,8 +10,7 @@ from switchroute.steiner.problem import Problem
 
 def reduce_degrees(problem: Problem) -> Problem:
     """Remove leaves and join paths through non-terminals, until there are none."""
-    free = (problem.cost == 0) & problem.edges_among(problem.weight == 0)
-    problem = problem.contract(free).tidy()
+    problem = problem.contract(problem.free_edges).tidy()
     while len(problem.terminals) > 1:
         degree = np.diff(problem.graph.start)
         if (degree == 1).any():

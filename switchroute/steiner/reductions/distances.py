@@ -26,11 +26,18 @@ def break_ties(problem: Problem, random: np.random.Generator, sign: int) -> Floa
     costs is a best tree. A test that needs a strict inequality spares every such tree, which is
     why its deletions may all be made at once. With sign -1, paths of more edges win the ties.
     """
-    grain = 2.0 ** (math.ceil(math.log2(problem.cost.sum() + 2)) - 51)
+    if not problem.cost.all():  # no cost may fall below 0
+        sign = 1
+    grain = 2.0 ** (math.ceil(math.log2(detour_cost(problem, problem.cost).sum() + 2)) - 51)
     most = min(int(1 / (grain * 2 * (problem.edges + 1))), 2**20)
     if most == 0:
         return problem.cost
     return problem.cost + sign * grain * random.integers(most // 2, most + 1, problem.edges)
+
+
+def detour_cost(problem: Problem, cost: Floats) -> Floats:
+    """Edge costs under which a path pays at least for its edges and its inner nodes."""
+    return cost + (problem.weight[problem.first] + problem.weight[problem.second]) / 2
 
 
 class Distances(NamedTuple):
@@ -50,6 +57,7 @@ class Distances(NamedTuple):
 def measure(problem: Problem, cost: Floats) -> Distances:
     """Find the nearest terminals, and span them along the borders of their Voronoi regions."""
     graph, shape = problem.graph, (problem.nodes, NEAREST)
+    cost = detour_cost(problem, cost)
     near, reach = np.full(shape, -1), np.full(shape, np.inf)
     room = NEAREST * graph.arcs + graph.nodes + 2
     heap = Heap(np.empty(room), np.empty(room, np.int64))

@@ -77,7 +77,8 @@ def reduce_extended(
     arcs = pairs[:found][evidence.alive[graph.edge[pairs[:found]]].all(axis=1)]
     parts = graph.edge[arcs]
     ends, wholes = graph.head[arcs], np.repeat(np.arange(len(arcs)), 2)
-    grown = problem.add(ends[:, 0], ends[:, 1], problem.cost[parts].sum(1), wholes, parts.ravel())
+    length = problem.cost[parts].sum(axis=1) + problem.weight[graph.tail[arcs[:, 0]]]
+    grown = problem.add(ends[:, 0], ends[:, 1], length, wholes, parts.ravel())
     alive = np.concatenate((evidence.alive, np.ones(len(arcs), bool)))
     return grown.keep(alive & grown.edges_among(~replaced))
 

@@ -19,7 +19,7 @@ from switchroute.graphs.jit import inner, kernel
 from switchroute.graphs.paths import Heap, new_heap, pop, push
 from switchroute.steiner.problem import Problem
 from switchroute.steiner.reductions.bound import Dual
-from switchroute.steiner.reductions.distances import Distances, special_distance
+from switchroute.steiner.reductions.distances import Distances, detour_cost, special_distance
 
 MAX_SIZE = 32
 
@@ -57,7 +57,7 @@ def gather_evidence(
         alive &= dual.through_edges <= cutoff
     ball, radius = np.zeros(shape, np.int64), np.full(shape, np.inf)
     label = np.full(problem.nodes, np.inf)
-    _fill_balls(graph, cost[graph.edge], ball, radius, label, new_heap(graph))
+    _fill_balls(graph, detour_cost(problem, cost)[graph.edge], ball, radius, label, new_heap(graph))
     room = np.array([cutoff - dual.bound for dual in duals], float)
     room += 1e-12 * abs(room)  # for the last digits of long sums
 

@@ -28,7 +28,7 @@ def simplify(problem: Problem, record: Record) -> Problem | None:
         if len(problem.terminals) == 1:
             record.offer(problem, np.zeros(problem.edges, bool))
             return None
-        if problem.has_node_weights or problem.edges > _WORTH_REPEATING * before:
+        if problem.edges > _WORTH_REPEATING * before:
             return problem
         before = problem.edges
         cost = break_ties(problem, record.run.random, -1)
@@ -44,9 +44,6 @@ def eliminate(
     run = record.run
     if any(dual.bound > run.cutoff for dual in duals):
         return None
-    if problem.has_node_weights:
-        through = np.max([np.zeros(problem.edges), *(dual.through_edges for dual in duals)], axis=0)
-        return simplify(problem.keep(through <= run.cutoff), record)
     cost = break_ties(problem, run.random, run.random.choice((-1, 1)))
     distances = measure(problem, cost)
     reduced = reduce_extended(problem, cost, distances, duals, run.cutoff, depth, run.limits.check)

@@ -12,7 +12,7 @@ from switchroute.graphs.graph import Graph
 from switchroute.graphs.jit import kernel
 from switchroute.graphs.trees import Rooted, find, kruskal, pruned_tree
 from switchroute.steiner.problem import Problem
-from switchroute.steiner.reductions.distances import Distances
+from switchroute.steiner.reductions.distances import Distances, detour_cost
 
 
 def needed_edges(problem: Problem, cost: Floats, distances: Distances) -> Flags:
@@ -33,7 +33,8 @@ def needed_edges(problem: Problem, cost: Floats, distances: Distances) -> Flags:
         side = (low <= place) & (place < low + tree.size[lower, None])
         return np.where(side == below, distances.reach[ends], np.inf).min(axis=1)
 
-    path = reach(lower, True) + cost[edge] + reach(graph.tail[tree.above[lower]], False)
+    upper, crossing = graph.tail[tree.above[lower]], detour_cost(problem, cost)[edge]
+    path = reach(lower, True) + crossing + reach(upper, False)
     needed = np.zeros(problem.edges, bool)
     needed[edge[path < rival[lower]]] = True
     return needed
