@@ -79,7 +79,7 @@ class Blend:
         arcs, lengths = np.concatenate(trees), [len(tree) for tree in trees]
         first, begin = np.cumsum([0, *map(len, self.trees)]), np.cumsum([0, *lengths])
         share = np.array([part for shares in self.shares for part in shares])
-        weight = np.add.reduceat(packing.weight[arcs], begin[:-1])
+        weight = np.add.reduceat(packing.rebated_weight[arcs], begin[:-1])
         owner, resources = np.repeat(np.arange(len(trees)), lengths), packing.resource[arcs]
         if packing.quotas.rows:
             position, quota = packing.quotas.counting(self._uses())
@@ -95,7 +95,7 @@ class Blend:
         over = demand - packing.capacity
         _balance(stock, over, self._multipliers, np.full(len(over), -1), stiffness, moving)
         self.prices = np.maximum(self._multipliers + (not moving) * stiffness * over, 0)
-        self.cost, self.overuse = float(weight @ share), float(over.max())
+        self.cost, self.overuse = float(weight @ share) + packing.rebate.total, float(over.max())
         merit = np.where(share > 0, -np.inf, stock.cost)
         for net, (low, high) in enumerate(zip(first.tolist(), first[1:].tolist(), strict=False)):
             count = np.count_nonzero(share[low:high]) + _SPARE_TREES

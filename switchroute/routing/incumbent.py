@@ -12,12 +12,16 @@ from switchroute.routing.packing import Trees
 
 
 class Incumbent:
-    """Passes routings on to the run. `conflicts[a, b]` counts the nets' overlaps in heuristics."""
+    """Passes routings on to the run. `conflicts[a, b]` counts the nets' overlaps in heuristics.
+
+    `runner_up` is the best routing from scratch that no local search has started from yet.
+    """
 
     def __init__(self, board: Board, run: Run) -> None:
         self.board, self.run = board, run
         self.trees: list[Ints] | None = None
         self.conflicts: Floats = np.zeros((board.packing.nets, board.packing.nets))
+        self.runner_up: Trees | None = None
         self.on_better: Callable[[], object] = lambda: None
         self._lock = threading.Lock()
 

@@ -35,9 +35,8 @@ def lp_bound(board: Board, run: Run, directed: bool) -> None:
     run.enter("price")
     incumbent = Incumbent(board, run.side_run(lambda solution: None))
     pricer = Pricer(packing, run.limits)
-    for _ in range(_PRICE_STEPS):
-        if not pricer.converged:
-            pricer.step()
+    for _ in pricer.converge(_PRICE_STEPS):
+        pass
     if pricer.steps:
         guide = Guide(pricer.best, pricer.blend)
         incumbent.note_conflicts(guide.sample(run.random))

@@ -35,7 +35,7 @@ def new_maze(packing: Packing) -> Maze:
     graph = packing.graph
     return Maze(
         graph,
-        packing.weight,
+        packing.rebated_weight,
         packing.resource,
         packing.allowed,
         packing.landmarks,

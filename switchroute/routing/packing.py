@@ -17,6 +17,14 @@ _LANDMARKS = 4
 
 
 @dataclass(frozen=True, eq=False)
+class Rebate:
+    """Parts of the arcs' weights, of which every routing is known to pay at least `total`."""
+
+    per_arc: Floats | float = 0.0
+    total: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
 class Packing:
     """One arborescence per net, from its first terminal to the others, of least total weight.
 
@@ -34,6 +42,7 @@ class Packing:
     on_one_face: Flags
     allowed: Flags
     quotas: Quotas = field(default_factory=Quotas)
+    rebate: Rebate = field(default_factory=Rebate)
 
     @property
     def nets(self) -> int:
@@ -46,6 +55,11 @@ class Packing:
         return float(np.median(positive)) if len(positive) else 1.0
 
     @cached_property
+    def rebated_weight(self) -> Floats:
+        """The weights at which nets are priced."""
+        return self.weight - self.rebate.per_arc
+
+    @cached_property
     def ceiling(self) -> float:
         """A cost that no routing exceeds."""
         dearest = np.zeros(len(self.capacity))
@@ -55,12 +69,12 @@ class Packing:
     @cached_property
     def landmarks(self) -> Floats:
         """Each node's distances from a few far-apart nodes; their differences guide A*."""
-        nearest, _ = shortest_paths(self.graph, self.weight, self.terminals[0][:1])
+        nearest, _ = shortest_paths(self.graph, self.rebated_weight, self.terminals[0][:1])
         apart = np.isinf(nearest)
         columns: list[Floats] = []
         for _ in range(_LANDMARKS):
             farthest = int(np.argmax(np.where(apart, -1, nearest)))
-            distance, _ = shortest_paths(self.graph, self.weight, farthest)
+            distance, _ = shortest_paths(self.graph, self.rebated_weight, farthest)
             nearest = np.minimum(nearest, distance) if columns else distance
             columns.append(np.where(apart, 0, distance))
         return np.stack(columns, axis=1)

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from switchroute.engine.limits import Limits
 from switchroute.engine.loop import CutLoop, Effort
 from switchroute.engine.lp import LinearProgram
 from switchroute.engine.run import Run
@@ -13,16 +12,16 @@ from switchroute.engine.scale import round_up
 from switchroute.engine.sidekick import sidekick
 from switchroute.routing.board import Board
 from switchroute.routing.branching import follow_lp
-from switchroute.routing.closing import ClosingSearch
 from switchroute.routing.columns import Columns
+from switchroute.routing.dear_vias import via_costs_to_try
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.search import PrimalSearch
 from switchroute.routing.incumbent import Incumbent
 from switchroute.routing.preprocess import find_obstacle, fix_behind_critical_cuts
 from switchroute.routing.prices import Pricer
+from switchroute.routing.proof import Proof, conclude_from
 from switchroute.routing.relaxation import build_loop
 from switchroute.routing.separators.selection import DEFAULT_CLASSES
-from switchroute.routing.tightening import can_tighten, tighten_prices
 from switchroute.routing.valuation import Valuation
 
 _MOST_PRICE_STEPS = 500
@@ -62,7 +61,7 @@ class Pipeline:
             run.raise_bound(pricer.best.bound)
             run.enter("cut")
             self._cut(pricer.best)
-        self._conclude_from(pricer.best)
+        conclude_from(pricer.best, run)
         if not run.closed:
             yield from self._close(pricer, primal)
 
@@ -71,8 +70,9 @@ class Pipeline:
         run = self._run
         self._record(pricer.best)
         self.incumbent.offer(pricer.best.routing())
-        spent = 0.0
-        while not (run.closed or pricer.converged or pricer.steps == _MOST_PRICE_STEPS):
+        # With dear vias plain prices creep, and `Proof` has better ones.
+        spent, most_steps = 0.0, 16 if via_costs_to_try(self._board) else _MOST_PRICE_STEPS
+        while not (run.closed or pricer.converged or pricer.steps == most_steps):
             # Early prices are poor guides, but where steps are slow a first routing cannot wait.
             overdue = run.upper == math.inf and (self._any_routing or pricer.effort > 0.2)
             if pricer.steps % 4 == 0 and (overdue or pricer.steps >= 16):
@@ -94,12 +94,6 @@ class Pipeline:
         claimed = max(0, round_up(bound) if steps_hold else math.floor(bound))
         run.certify(lambda: self._board.certificate(valuation.prices, claimed, run.scale))
         run.raise_bound(bound)
-
-    def _conclude_from(self, valuation: Valuation) -> None:
-        if valuation.bound > valuation.packing.ceiling + 1e-6:
-            self._run.prove_infeasible("even fractions of wires cannot all fit")
-        else:
-            self._run.raise_bound(valuation.bound)
 
     def _cut(self, valuation: Valuation) -> None:
         """Run the cutting-plane loop on the arcs of least excess.
@@ -125,36 +119,20 @@ class Pipeline:
         """Search for routings and for proofs, in turns or on two threads."""
         run = self._run
         run.enter("close")
-        self._guide = Guide(pricer.best, pricer.blend)
+        proof = Proof(self.incumbent, pricer, self._classes, lambda *side: Pipeline(*side).steps())
         if run.options.threads > 1:
-            with sidekick(run, lambda limits: primal.step(self._guide, limits)) as limits:
-                for _ in self._prove(pricer, limits):
+            with sidekick(run, lambda limits: primal.step(proof.guide, limits)) as limits:
+                for _ in proof.steps(limits):
                     pass
             return
-        owed, proof = _FIRST_ROUTING_EFFORT, self._prove(pricer, run.limits)
+        owed, steps = _FIRST_ROUTING_EFFORT, proof.steps(run.limits)
         while not run.closed:
             if owed > 0:
                 before = primal.effort
-                primal.step(self._guide, run.limits)
+                primal.step(proof.guide, run.limits)
                 spent = primal.effort - before
                 owed -= spent
             else:
-                spent, share = next(proof, (0, 0))
+                spent, share = next(steps, (0, 0))
                 owed += spent * share
             yield spent
-
-    def _prove(self, pricer: Pricer, limits: Limits) -> Iterator[tuple[float, float]]:
-        """Raise the bound; yields the effort spent, and the heuristics' due as a multiple of it."""
-        board, run = self._board, self._run
-        if "parity" in self._classes and can_tighten(board):
-            before = pricer.effort
-            for _ in tighten_prices(board, pricer, run):
-                self._conclude_from(pricer.best)
-                if run.closed:
-                    return
-                yield pricer.effort - before, 0.5
-                before = pricer.effort
-            self._guide = Guide(pricer.best, pricer.blend)
-        closing = ClosingSearch(self.incumbent, pricer.best, self._classes)
-        while not run.closed:
-            yield closing.advance(limits), 3 if closing.has_far_to_go else 1

@@ -5,6 +5,7 @@ blend, and lets the blend move the prices. The bound tends to that of the tree f
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -67,6 +68,14 @@ class Pricer:
         if latest.bound < math.inf:
             self.blend.retarget(packing, prices)
             self.blend.add(self._trees(latest))
+
+    def converge(self, most_steps: int) -> Iterator[None]:
+        """Step until converged, pausing after each step."""
+        for _ in range(most_steps):
+            if self.converged:
+                return
+            self.step()
+            yield
 
     def step(self) -> None:
         packing, blend = self._packing, self.blend

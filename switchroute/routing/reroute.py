@@ -14,6 +14,7 @@ from switchroute.routing.windows import (
     build_windows,
     has_window,
     route_in_window,
+    swap_pins,
     window_entries,
 )
 
@@ -129,6 +130,7 @@ def _reroute(
         net = nets[index]
         if _occupy(maze, wiring, net, -1.0, prices, penalty) or not only_overlapping:
             if has_window(windows, net):
+                swap_pins(windows, net, turn)
                 size = route_in_window(windows, net, wiring.charge, wiring.trial)
                 maze.visited[0] += window_entries(windows, net)
             else:
@@ -139,6 +141,8 @@ def _reroute(
                 wiring.size[net] = size
                 for slot in range(size):
                     tree[slot] = wiring.trial[slot]
+            else:
+                swap_pins(windows, net, turn)
         _occupy(maze, wiring, net, 1.0, prices, penalty)
     weight = 0.0
     for net in range(len(wiring.size)):

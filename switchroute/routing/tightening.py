@@ -42,8 +42,4 @@ def tighten_prices(board: Board, pricer: Pricer, run: Run) -> Iterator[None]:
         for _ in range(_STEPS_PER_ROUND):
             pricer.step()
             yield
-    for _ in range(_LAST_STEPS):
-        if pricer.converged:
-            return
-        pricer.step()
-        yield
+    yield from pricer.converge(_LAST_STEPS)

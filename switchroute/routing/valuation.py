@@ -101,7 +101,7 @@ class Valuation:
     def arc_costs(self, net: int) -> Floats:
         """What each arc costs this net at the prices."""
         packing, prices = self.packing, self.prices
-        return packing.weight + prices[packing.resource] + packing.surcharge(net, prices)
+        return packing.rebated_weight + prices[packing.resource] + packing.surcharge(net, prices)
 
     def routing(self) -> list[Ints] | None:
         """The best trees, if they happen to fit together."""
@@ -134,11 +134,12 @@ def evaluate(packing: Packing, prices: Floats, limits: Limits) -> Valuation:
     found = [(v.best, v.tree, v.order, v.effort) for v in _net_values(packing, prices, limits)]
     best, trees, orders, efforts = zip(*found, strict=True)
     bound = math.fsum(best) * (1 - 1e-13) - float(np.sum(prices * packing.capacity))
+    bound += packing.rebate.total * (1 - 1e-13)
     return Valuation(packing, prices, bound, np.array(best), trees, orders, sum(efforts), limits)
 
 
 def _net_values(packing: Packing, prices: Floats, limits: Limits) -> Iterator[NetValue]:
-    priced = packing.weight + prices[packing.resource]
+    priced = packing.rebated_weight + prices[packing.resource]
     for net, terminals in enumerate(packing.terminals):
         limits.check()
         cost = np.where(packing.allowed[net], priced + packing.surcharge(net, prices), np.inf)

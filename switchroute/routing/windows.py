@@ -35,6 +35,7 @@ class Windows(NamedTuple):
     weight: Floats
     resource: Ints
     terminals: Ints
+    order_is_guessed: Flags
     cost: Floats
     plan: Plan
     tables: Tables
@@ -61,9 +62,10 @@ def build_windows(packing: Packing, chosen: Flags, orders: Sequence[Ints | None]
         at=np.cumsum(np.vstack(([0, 0, 0], sizes)), axis=0),
         graph=graph,
         arcs=arcs,
-        weight=np.where(usable, packing.weight[arcs], np.inf),
+        weight=np.where(usable, packing.rebated_weight[arcs], np.inf),
         resource=packing.resource[arcs],
         terminals=np.concatenate([part.terminals for part in parts]),
+        order_is_guessed=~packing.on_one_face & (sizes[:, 2] > 3),
         cost=np.empty(most_arcs),
         plan=plan,
         tables=new_tables(most_nodes, most_arcs, entries, most_pins),
@@ -80,6 +82,16 @@ def window_entries(windows: Windows, net: int) -> int:
     """How many table entries the net's recursion fills."""
     at = windows.at
     return windows.plan.sets[at[net + 1, 2] - at[net, 2]] * (at[net + 1, 0] - at[net, 0])
+
+
+@inner
+def swap_pins(windows: Windows, net: int, turn: int) -> None:
+    """On every third turn, swap two pins in an order that is a guess; a second call undoes it."""
+    if windows.order_is_guessed[net] and turn % 3 == 0:
+        first = windows.at[net, 2] + 1
+        slot = first + turn // 3 % (windows.at[net + 1, 2] - first - 1)
+        pins = windows.terminals
+        pins[slot], pins[slot + 1] = pins[slot + 1], pins[slot]
 
 
 @inner

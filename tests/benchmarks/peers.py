@@ -17,7 +17,6 @@ from pathlib import Path
 
 import click
 
-import switchroute
 from switchroute.formats import sbx
 from tests.benchmarks.tables import PUBLISHED, header, line
 from tests.routing.boxes import classic, mirrored
@@ -26,6 +25,11 @@ PEER = """
 import sys, switchroute
 from tests.routing.flow_mip import flow_mip
 print(round(flow_mip(switchroute.read(sys.argv[1]), engine=sys.argv[2])))
+"""
+WARM = """
+import statistics, sys, switchroute
+box = switchroute.read(sys.argv[1])
+print(statistics.median([switchroute.solve(box).seconds for _ in range(6)][1:]))
 """
 
 
@@ -77,14 +81,13 @@ def main(peers, limit, mirror):
         path = Path(folder, "box.sbx")
         path.write_text(sbx.dumps(classic("difficult")))
         first, _ = router(path, 464, NUMBA_CACHE_DIR=folder)
-        switchroute.solve(classic("dense"))
         header(
             "Seconds; the router's are medians of 5", "box", "process", "warm", "MB", "peer", "by"
         )
         for name, box in boxes:
             path.write_text(sbx.dumps(box))
             times, sizes = zip(*(router(path, PUBLISHED[name]) for _ in range(5)), strict=True)
-            inside = statistics.median(switchroute.solve(box).seconds for _ in range(5))
+            inside = float(process(["-c", WARM, str(path)], 300)[2])
             peer, winner = fastest_peer(path, PUBLISHED[name], peers or ["HIGHS"], limit)
             ours, peak = statistics.median(times), max(peak, *sizes)
             whole.append(peer / ours)

@@ -7,11 +7,12 @@ a table. The exit code is 1 if a target is missed.
 import csv
 import math
 import multiprocessing
-import resource
+import re
 import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import click
 
@@ -59,7 +60,9 @@ def _solve(instance, content_with, options):
     timer.start()
     result = switchroute.solve(instance, progress=listen, stop=stop, **options)
     timer.cancel()
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+    # Not getrusage, whose peak a process inherits from its parent.
+    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
+    megabytes = int(peak[1]) // 1024
     switchroute.verify(instance, replace(result, certificate=None))
     return Measurement(result, found[-1][1], megabytes)
 

@@ -39,7 +39,7 @@ def test_knock_knee(first):
 def test_other_models(model):
     statuses = Counter()
     for seed in range(60):
-        options = {"via_cost": [1, 0, 2.5][seed % 3], "layers": 3 if seed % 4 == 0 else 2}
+        options = {"via_cost": [1, 0, 2.5, 40, 1000][seed % 5], "layers": 3 if seed % 4 == 0 else 2}
         statuses[agree(small_box(seed, **SIZES[model]), model, **options).status] += 1
     assert min(statuses["optimal"], statuses["infeasible"]) >= 10
 

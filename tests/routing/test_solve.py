@@ -50,6 +50,11 @@ def test_published_optima_of_other_models(name, model, optimum):
     assert proven(classic(name), model).upper_bound == optimum
 
 
+def test_dear_vias_are_counted_whole():
+    result = proven(classic("difficult"), "aligned", via_cost=1000)
+    assert (result.vias, result.wire_length) == (51, 484)
+
+
 def test_one_thread_and_one_seed_repeat_the_routing():
     first, second = (proven(classic("more-difficult"), threads=1, seed=3) for _ in range(2))
     assert first.nets == second.nets

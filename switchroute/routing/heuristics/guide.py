@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from switchroute.graphs.arrays import Flags, Ints
+from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.routing.blend import Blend
 from switchroute.routing.packing import Trees
 from switchroute.routing.reroute import Router
@@ -50,11 +50,23 @@ class Guide:
         """For each net, the arcs of its known trees."""
         return self.packing.arcs_of([np.concatenate(trees) for trees, _ in self._blend])
 
+    def hill(self, tree: Ints, random: np.random.Generator) -> Floats:
+        """Extra prices around a random node of a tree, to push wires onto another way round."""
+        packing, typical = self.packing, self.packing.typical_weight
+        marks = packing.landmarks
+        distance = abs(marks - marks[packing.graph.head[random.choice(tree)]]).max(axis=1)
+        radius = typical * (1 + random.random() * len(tree) / 5)
+        height = np.maximum(1 - distance / radius, 0) * typical * random.uniform(0.3, 2)
+        prices = np.zeros(len(packing.capacity))
+        prices[packing.resource] = height[packing.graph.head]
+        return prices
+
     def pick_detoured(self, trees: Trees, random: np.random.Generator) -> int:
         """A net at random, the likelier the more excess its tree has."""
         packing, valuation = self.packing, self.valuation
         priced = [
-            packing.weight[t].sum() + valuation.prices[packing.resource[t]].sum() for t in trees
+            packing.rebated_weight[t].sum() + valuation.prices[packing.resource[t]].sum()
+            for t in trees
         ]
         chance = np.maximum(priced - valuation.best, 0) + 0.1 * packing.typical_weight
         return int(random.choice(len(trees), p=chance / chance.sum()))

@@ -43,17 +43,25 @@ class Schedule:
 
 
 def negotiate(
-    router: Router, prices: Floats, schedule: Schedule, random: np.random.Generator, limits: Limits
+    router: Router,
+    prices: Floats,
+    schedule: Schedule,
+    random: np.random.Generator,
+    limits: Limits,
+    held: int = -1,
 ) -> bool:
-    """Reroute the router's trees until they fit; False once that stops coming nearer."""
+    """Reroute the router's trees until they fit; False once that stops coming nearer.
+
+    The net `held` keeps its tree for the first half of the rounds.
+    """
     packing = router.packing
     typical, history = packing.typical_weight, prices.copy()
     penalty, fewest, deadline = schedule.penalty * typical, np.inf, 0
     for turn in range(1, schedule.rounds + 1):
         limits.check()
-        router.reroute(
-            random.permutation(packing.nets), history, penalty, turn % schedule.period > 0
-        )
+        nets = random.permutation(packing.nets)
+        nets = nets[nets != held] if 2 * turn < schedule.rounds else nets
+        router.reroute(nets, history, penalty, turn % schedule.period > 0)
         over = router.usage - packing.capacity
         if over.max() <= 0:
             return router.is_complete
@@ -76,7 +84,7 @@ def polish(router: Router, nets: Ints, random: np.random.Generator) -> list[Ints
     """Shorten these nets of a routing in the room that the others leave, while that gains."""
     packing = router.packing
     best, free = router.trees, np.zeros(len(packing.capacity))
-    cost = packing.cost(best)
+    cost = sum(packing.rebated_weight[tree].sum() for tree in best)
     while (shorter := router.reroute(random.permutation(nets), free, np.inf)) < cost:
         best, cost = router.trees, shorter
     return best

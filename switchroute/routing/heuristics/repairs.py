@@ -3,14 +3,15 @@
 import numpy as np
 
 from switchroute.engine.limits import Limits
-from switchroute.graphs.arrays import Ints
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.negotiation import Schedule, negotiate, polish
 from switchroute.routing.incumbent import Incumbent
+from switchroute.routing.packing import Trees
 
 _SCHEDULE = Schedule(penalty=0.5, growth=1.05, step=0.3, relief=0.05, rounds=40, period=1000)
-_WIDTH = 8.0
+_WIDTHS = (2.0, 4.0, 8.0)
 _WARMTH = 0.3
+_PATIENCE = 8
 
 
 class Repairs:
@@ -18,28 +19,54 @@ class Repairs:
 
     def __init__(self, incumbent: Incumbent, random: np.random.Generator) -> None:
         self._incumbent, self._random = incumbent, random
-        self._origin: list[Ints] | None = None
-        self._current: list[Ints] = []
+        self._origin: Trees | None = None
+        self._current: Trees = []
+        self._record, self._idle = 0.0, 0
 
     def step(self, guide: Guide, limits: Limits) -> float:
         random, packing, prices = self._random, guide.packing, guide.valuation.prices
-        best = self._incumbent.trees
-        assert best is not None
-        if best is not self._origin:
-            self._origin = self._current = best
-        router, typical = guide.router(_WIDTH), packing.typical_weight
+        self._choose_start()
+        router, typical = guide.router(random.choice(_WIDTHS)), packing.typical_weight
         before = router.effort
         router.place(self._current)
-        net = np.array([guide.pick_detoured(self._current, random)])
+        net = guide.pick_detoured(self._current, random)
         noise = random.random(len(prices)) * (0.1 * typical)
-        router.reroute(net, prices + noise, random.random() * 0.3 * typical)
-        if negotiate(router, prices + noise / 10, _SCHEDULE.varied(random, 0.5), random, limits):
+        # Small moves are cheapest while they gain. After that the net is driven onto another way
+        # and held there, so that the others must find new ways too.
+        driven = self._idle > packing.nets and random.random() < 0.7
+        push = np.zeros(len(prices))
+        if driven:
+            for _ in range(random.integers(1, 4)):
+                push += 3 * guide.hill(self._current[net], random)
+        router.reroute(
+            np.array([net]),
+            prices + noise + push,
+            random.random() * (2 if driven else 0.3) * typical,
+        )
+        schedule = _SCHEDULE.varied(random, 0.5)
+        if negotiate(router, prices + noise / 10, schedule, random, limits, net if driven else -1):
             pairs = zip(router.trees, self._current, strict=True)
             moved = np.flatnonzero([not np.array_equal(new, old) for new, old in pairs])
             trees = polish(router, moved, random)
             cost = packing.cost(trees)
             tolerated = packing.cost(self._current) + random.exponential(_WARMTH * typical)
-            if cost <= min(tolerated, packing.cost(best) + 3 * typical):
+            if cost <= min(tolerated, self._record + 3 * typical):
                 self._current = trees
-                self._incumbent.offer(trees)
+                if cost < self._record:
+                    self._record, self._idle = cost, 0
+                    self._incumbent.offer(trees)
         return router.effort - before + 1e-5 * packing.nets
+
+    def _choose_start(self) -> None:
+        """Follow a new incumbent; when a walk gains no more, start from another routing."""
+        incumbent, packing = self._incumbent, self._incumbent.board.packing
+        self._idle += 1
+        start: Trees | None
+        if incumbent.trees is not self._origin:
+            start = self._origin = incumbent.trees
+        elif self._idle > _PATIENCE * packing.nets:
+            start, incumbent.runner_up = incumbent.runner_up or incumbent.trees, None
+        else:
+            return
+        assert start is not None
+        self._current, self._record, self._idle = start, packing.cost(start), 0

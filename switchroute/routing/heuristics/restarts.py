@@ -47,7 +47,10 @@ class Restarts:
         router.place(guide.sample(random))
         if negotiate(router, guide.valuation.prices, schedule, random, limits):
             trees = polish(router, np.arange(packing.nets), random)
-            self._incumbent.offer(trees)
+            rival = self._incumbent.runner_up
+            is_best = self._incumbent.offer(trees)
+            if not is_best and (rival is None or packing.cost(trees) < packing.cost(rival)):
+                self._incumbent.runner_up = trees
             merit = 0.0, packing.cost(trees)
         else:
             self._incumbent.note_conflicts(router.trees)
