@@ -13,11 +13,14 @@ from switchroute.routing.joint_bound import JointBound
 from switchroute.routing.sat_search import SatSearch
 from switchroute.routing.valuation import Valuation
 
-_FIRST_ALLOWANCE, _GLANCE, _CHEAP = 3.0, 0.08, 0.09
+# Seconds of effort: a first full attempt, and a proof so cheap that the step may double.
+_FIRST_ALLOWANCE, _CHEAP = 3.0, 0.09
+# The share of a full attempt that goes to a quick look for a routing.
+_GLANCE = 0.08
 _MOST_LP_ARCS = 200_000
 # Estimates that turn a model's size into seconds of effort.
 _ARCS_PER_SECOND = 15_000
-_LP_COLUMNS_PER_SECOND = 20_000
+_LP_COLUMNS_PER_SECOND, _ROUNDS_PER_NODE = 100_000, 5
 
 
 class ClosingSearch:
@@ -107,9 +110,8 @@ class ClosingSearch:
         # At the lower bound any routing is optimal; on the whole graph any is news enough.
         minimise = run.lower < target < math.inf
         # Where nets share nodes, proofs turn on parity, which simplification brings out.
-        thorough = effort > _FIRST_ALLOWANCE * (
-            _GLANCE if incumbent.board.model == "knock-knee" else 1
-        )
+        patience = _GLANCE if incumbent.board.model == "knock-knee" else 1
+        thorough = effort > _FIRST_ALLOWANCE * patience
         incumbent.on_better = lambda: attempt.stop() if run.cutoff < target else None
         try:
             with limits.interrupting(attempt.stop):
@@ -129,8 +131,8 @@ class ClosingSearch:
                 target,
                 branch_and_cut(self._incumbent, self._valuation, target, self._classes),
             )
-        before, per_round = run.lp_rounds, (arcs + 1) / _LP_COLUMNS_PER_SECOND / 5
-        settled = self._tree[1].search(max_nodes=math.ceil(effort / per_round / 5))
+        before, per_round = run.lp_rounds, (arcs + 1) / _LP_COLUMNS_PER_SECOND
+        settled = self._tree[1].search(max_nodes=math.ceil(effort / per_round / _ROUNDS_PER_NODE))
         if settled:
             self._tree = None
         return settled, (run.lp_rounds - before) * per_round

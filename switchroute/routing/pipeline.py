@@ -89,10 +89,10 @@ class Pipeline:
 
     def _record(self, valuation: Valuation) -> None:
         """Prices over the whole graph prove their bound to anyone: keep them as a certificate."""
-        run, bound = self._run, valuation.bound
-        steps_hold = run.scale.exact and run.scale.ceiling == math.inf
+        run, bound, scale = self._run, valuation.bound, self._run.scale
+        steps_hold = scale.exact and scale.ceiling == math.inf
         claimed = max(0, round_up(bound) if steps_hold else math.floor(bound))
-        run.certify(lambda: self._board.certificate(valuation.prices, claimed, run.scale))
+        run.certify(lambda: self._board.certificate(valuation.prices, claimed, scale))
         run.raise_bound(bound)
 
     def _cut(self, valuation: Valuation) -> None:

@@ -13,6 +13,7 @@ from switchroute.engine.limits import Limits
 from switchroute.graphs.arrays import Ints
 
 _HUGE = 2**62
+_PIECE = 5000
 _PARAMETERS = "catch_sigint_signal:false num_workers:1 "
 
 
@@ -73,7 +74,12 @@ class SatModel:
             native.SolveWrapper(),
         )
         text = f"{_PARAMETERS}{parameters} random_seed:{seed % 2**31} max_deterministic_time:{work}"
-        if not (model.parse_text_format("".join(self._text)) and settings.parse_text_format(text)):
+        understood = settings.parse_text_format(text)
+        # Parsing holds the GIL, so it goes in pieces between which a stop can be heard.
+        for first in range(0, len(self._text), _PIECE):
+            limits.check()
+            understood &= model.merge_text_format("".join(self._text[first : first + _PIECE]))
+        if not understood:
             raise RuntimeError("CP-SAT cannot read its model")
         solver.set_parameters(settings)
         with limits.interrupting(solver.stop_search):

@@ -177,7 +177,7 @@ def qoblib():
 def channel():
     header("Deutsch's channel, crossed", "tracks asked", "tracks", "status", "lower", "upper", "s")
     deutsch = switchroute.read(DATA / "channel" / "deutsch.txt")
-    for tracks, seconds in ((None, 120), (19, 30)):
+    for tracks, seconds in ((None, 120), (19, 60)):
         run = measure(replace(deutsch, tracks=tracks), model="crossed", time_limit=seconds)
         yield tracks is not None or (run.result.tracks or math.inf) <= 20
         line(tracks or "the fewest", run.result.tracks, *run.cells)

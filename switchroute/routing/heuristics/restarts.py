@@ -24,8 +24,9 @@ _PRESETS = (
     (_GENTLE, 4.0),
     (_FIRM, math.inf),
 )
-# From this many nodes times nets on, windows are so slow that they wait for a first routing.
+# From this many nodes times nets on, the slow presets wait until there is a first routing.
 _LARGE = 50_000
+_FIRST_PRESETS = ((_BRISK, math.inf), (_BRISK, math.inf), (_FIRM, math.inf))
 _ELITE = 4
 
 
@@ -64,9 +65,7 @@ class Restarts:
             rank = min(random.integers(len(self._elite), size=2))
             _, schedule, width = self._elite[rank]
             return schedule.varied(random, 0.4), width
-        presets = [*_PRESETS]
-        if self._is_large and self._incumbent.trees is None:
-            presets = [preset for preset in presets if preset[1] == math.inf]
+        presets = _FIRST_PRESETS if self._is_large and self._incumbent.trees is None else _PRESETS
         schedule, width = presets[self._turn % len(presets)]
         self._turn += 1
         return (schedule if self._turn <= len(presets) else schedule.varied(random, 0.6)), width
