@@ -61,10 +61,6 @@ class Columns:
     def has_edge(self, net: int) -> Flags:
         return self._by_edge[net].max(axis=1) >= 0
 
-    def fractional_nets(self, x: Floats) -> Flags:
-        x = x[: self.count]
-        return np.bincount(self.net, abs(x - np.round(x)) > 1e-6, self.packing.nets) > 0
-
     @cached_property
     def _by_edge(self) -> Ints:
         graph = self.packing.graph

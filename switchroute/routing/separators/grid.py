@@ -7,7 +7,8 @@ import numpy as np
 from switchroute.engine.cut import Cut
 from switchroute.engine.pool import MIN_VIOLATION, CutPool
 from switchroute.graphs.arrays import Flags, Floats, Ints
-from switchroute.graphs.jit import inner, kernel
+from switchroute.graphs.jit import kernel
+from switchroute.graphs.trees import find
 from switchroute.routing.columns import Columns
 from switchroute.routing.separators.pairs import promising_pairs
 
@@ -81,22 +82,14 @@ class Grids:
         return self._columns.of_edges(net, np.flatnonzero(apart & ~on_ladder))
 
 
-@inner
-def _find(leader: Ints, node: int) -> int:
-    while leader[node] != node:
-        leader[node] = leader[leader[node]]
-        node = leader[node]
-    return node
-
-
 @kernel
 def _merge_greedily(ends: Ints, order: Ints, is_anchor: Flags, leader: Ints) -> None:
     """Contract the edges in this order, but never two anchors into one; anchors lead their sets."""
     for index in range(len(order)):
-        one, other = _find(leader, ends[0, order[index]]), _find(leader, ends[1, order[index]])
+        one, other = find(leader, ends[0, order[index]]), find(leader, ends[1, order[index]])
         if not is_anchor[one]:
             leader[one] = other
         elif not is_anchor[other]:
             leader[other] = one
     for node in range(len(leader)):
-        leader[node] = _find(leader, node)
+        leader[node] = find(leader, node)
