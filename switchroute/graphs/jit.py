@@ -1,4 +1,7 @@
-"""Compilation with numba: cached where a folder is writable, and without the GIL."""
+"""Compilation with numba: cached where a folder is writable, and without the GIL.
+
+Compiled code allocates nothing: its caller passes in all storage.
+"""
 
 import os
 from collections.abc import Callable, Iterator
@@ -8,21 +11,22 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.runtime import rtsys
 from numba.core.types.misc import unliteral
+
+from switchroute.graphs import compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. The kernels that it calls must be defined above it."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    """Compile a function that Python calls. It may call `inner` functions defined above it."""
+    compiled = numba.njit(pipeline_class=compiler.KernelCompiler, **_OPTIONS)(function)
     with suppress(RuntimeError):  # no writable folder: compile anew in every process
         compiled.enable_caching()
         # numba watches only the kernel's own file, and would keep a stale copy of a callee.
-        files = sorted(_source_files(function))
+        files = sorted({__file__, compiler.__file__, *_source_files(function)})
         stamp = tuple((status.st_mtime, status.st_size) for status in map(os.stat, files))
         compiled._cache._cache_file._source_stamp = stamp
         compiled._cache.load_overload = partial(_load_quickly, compiled._cache)
@@ -30,8 +34,10 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that allocates nothing, for kernels only: Python cannot call it."""
-    compiled = numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function)
+    """Compile a function for kernels only: Python cannot call it."""
+    compiled = numba.njit(
+        no_cpython_wrapper=True, pipeline_class=compiler.InnerCompiler, **_OPTIONS
+    )(function)
     # numba would compile one more copy for each constant that a caller passes.
     template = compiled.get_call_template
     compiled.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
@@ -40,13 +46,12 @@ def inner(function: Function) -> Function:
 
 def _load_quickly(cache: Any, signature: Any, context: Any) -> Any:
     """Load a cached kernel without the compiler's registries, which take a quarter of a second."""
-    rtsys.initialize(context)
     with suppress(OSError):
         return cache._load_overload(signature, context)
 
 
 def _source_files(function: Any) -> set[str]:
-    """The files of a function and of all the kernels below it."""
+    """The files of a function and of all that it calls."""
     files = {function.__code__.co_filename}
     for name in function.__code__.co_names:
         callee = getattr(function.__globals__.get(name), "py_func", None)

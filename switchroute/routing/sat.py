@@ -7,7 +7,6 @@ import of pandas that OR-Tools' own wrapper makes.
 from dataclasses import dataclass
 
 import numpy as np
-from ortools.sat.python import cp_model_helper as native
 
 from switchroute.engine.limits import Limits
 from switchroute.graphs.arrays import Ints
@@ -68,6 +67,8 @@ class SatModel:
 
     def solve(self, limits: Limits, work: float, seed: int, parameters: str) -> SatAnswer:
         """Search for up to `work` seconds of CP-SAT's deterministic time."""
+        from ortools.sat.python import cp_model_helper as native  # most solves never get here
+
         model, settings, solver = (
             native.CpModelProto(),
             native.SatParameters(),

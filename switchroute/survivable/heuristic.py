@@ -35,16 +35,19 @@ class Designer:
         rank = np.arange(graph.arcs) - graph.start[graph.tail]
         self.candidates = np.zeros(piece.edges, bool)
         self.candidates[graph.edge[arcs[rank < _NEIGHBOURS]]] = True
-        _repair(new_inspector(piece), piece.cost, self.candidates, -1, _new_work(graph))
+        _complete(new_inspector(piece), piece.cost, np.arange(0), self.candidates, _new_work(graph))
 
     def build(self, x: Floats) -> Flags:
         """A minimal network near `x`. If `x` is a network, the result costs no more."""
         edges, sparse = self._sparse(x > 0)
         inspector, work = new_inspector(sparse), _new_work(sparse.graph)
         chosen = x[edges] > 0.9
-        _repair(inspector, sparse.cost * (1.001 - np.minimum(x[edges], 1)), chosen, -1, work)
+        cost, order = (
+            sparse.cost * (1.001 - np.minimum(x[edges], 1)),
+            np.argsort(-sparse.cost, kind="stable"),
+        )
         work.touched[:] = True
-        _prune(inspector, np.argsort(-sparse.cost, kind="stable"), chosen, work.touched)
+        _complete(inspector, cost, order, chosen, work)
         return self._widened(edges[chosen])
 
     def improve(self, network: Flags, x: Floats) -> Flags:
@@ -75,7 +78,7 @@ def _new_work(graph: Graph) -> _Work:
     return _Work(np.empty(graph.arcs), np.empty(graph.nodes), via, new_heap(graph), touched)
 
 
-@kernel
+@inner
 def _repair(inspector: Inspector, cost: Floats, chosen: Flags, banned: int, work: _Work) -> bool:
     """Add a cheapest path around one fault after another; False if it takes the banned edge."""
     graph, types, distance = inspector.graph, inspector.types, work.distance
@@ -124,7 +127,7 @@ def _drop(inspector: Inspector, edge: int, chosen: Flags, touched: Flags) -> Non
         touched[node] = True
 
 
-@kernel
+@inner
 def _prune(inspector: Inspector, order: Ints, chosen: Flags, touched: Flags) -> None:
     """Remove, in this order, the edges at touched nodes that the network can do without."""
     graph = inspector.graph
@@ -136,6 +139,12 @@ def _prune(inspector: Inspector, order: Ints, chosen: Flags, touched: Flags) -> 
                 _drop(inspector, edge, chosen, touched)
             else:
                 chosen[edge] = True
+
+
+@kernel
+def _complete(inspector: Inspector, cost: Floats, order: Ints, chosen: Flags, work: _Work) -> None:
+    _repair(inspector, cost, chosen, -1, work)
+    _prune(inspector, order, chosen, work.touched)
 
 
 @kernel
