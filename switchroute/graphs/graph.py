@@ -34,6 +34,11 @@ class Graph(NamedTuple):
     def arcs(self) -> int:
         return len(self.head)
 
+    @property
+    def ends(self) -> tuple[Ints, Ints]:
+        """Each edge's two nodes."""
+        return self.tail[self.forward], self.head[self.forward]
+
     def arcs_from(self, node: int) -> Ints:
         return np.arange(self.start[node], self.start[node + 1])
 

@@ -4,9 +4,12 @@
 this is Dreyfus and Wagner's recursion. Over runs of consecutive terminals it is polynomial, and
 still exact where they lie in that order around one face of a planar graph (Erickson, Monma and
 Veinott); for any other order it gives a good tree. Terminal 0 is the root and is in no set.
+
+Every terminal but the first and the last has a *junction*: the node where its way to the root
+first meets that of a later terminal. A junction can carry a toll that depends on its node.
 """
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +17,7 @@ import numpy as np
 from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.graph import Graph
 from switchroute.graphs.jit import inner, kernel
-from switchroute.graphs.paths import Heap, heap_for, spread
+from switchroute.graphs.paths import Heap, heap_for, spread, spread_labels
 
 
 class Plan(NamedTuple):
@@ -22,7 +25,8 @@ class Plan(NamedTuple):
 
     Set s splits into `left[i]` and `right[i]` for i from `first[s]` to `first[s + 1] - 1`, or
     else is the terminal `leaf[s]` alone. With t terminals there are `sets[t]` sets, the last of
-    them whole. `member[t, s]` says whether set s holds terminal t.
+    them whole. `member[t, s]` says whether set s holds terminal t. A split is the junction of
+    `last[left[i]]`, the last terminal of its left part.
     """
 
     first: Ints
@@ -31,12 +35,18 @@ class Plan(NamedTuple):
     leaf: Ints
     sets: Ints
     member: Flags
+    last: Ints
+
+    def includes(self, other: "Plan") -> bool:
+        """Whether this plan serves the other's terminals with the same sets."""
+        return np.array_equal(self.sets[: len(other.sets)], other.sets)
 
 
 def _plan(splits: list[Ints], leaf: Ints, sets: Ints, member: Flags) -> Plan:
     first = np.cumsum([0, *(pairs.shape[1] for pairs in splits)])
     left, right = np.concatenate(splits, axis=1)
-    return Plan(first, left.copy(), right.copy(), leaf, sets, np.ascontiguousarray(member))
+    last = len(member) - 1 - member[::-1].argmax(axis=0)
+    return Plan(first, left.copy(), right.copy(), leaf, sets, np.ascontiguousarray(member), last)
 
 
 @lru_cache(maxsize=32)
@@ -71,7 +81,9 @@ def subset_plan(terminals: int) -> Plan:
 class Tables(NamedTuple):
     """Working storage; `below` and `via` have a row of nodes for each set.
 
-    After `trace`, `order` holds the terminals as the tree meets them.
+    `reverse_cost[a]`, the cost of the twin of arc a, is the input. `entering` is all -1 between
+    uses. After `trace`, `order` holds the terminals as the tree meets them, and `junction` the
+    node of each terminal's junction.
     """
 
     below: Floats
@@ -80,6 +92,7 @@ class Tables(NamedTuple):
     entering: Ints
     pending: Ints
     order: Ints
+    junction: Ints
     heap: Heap
 
 
@@ -92,23 +105,51 @@ def new_tables(nodes: int, arcs: int, entries: int, terminals: int) -> Tables:
         np.full(nodes, -1),
         np.empty((terminals + 1, 2), np.int64),
         np.empty(terminals, np.int64),
+        np.zeros(terminals, np.int64),
         heap_for(nodes, arcs),
     )
 
 
+class Nets(NamedTuple):
+    """Net n has `terminals[first[n]:first[n + 1]]`, and may use the arcs `allowed[n]`."""
+
+    first: Ints
+    terminals: Ints
+    allowed: Flags
+
+
+class Answers(NamedTuple):
+    """Net n's best tree costs `value[n]` and is `arcs[n, :size[n]]`, with parents first.
+
+    `order` and `junction` are those of `Tables`, laid out like the nets' terminals.
+    """
+
+    value: Floats
+    size: Ints
+    arcs: Ints
+    order: Ints
+    junction: Ints
+
+
+def new_answers(graph: Graph, nets: int, terminals: int) -> Answers:
+    size, order, junction = (np.zeros(count, np.int64) for count in (nets, terminals, terminals))
+    return Answers(np.empty(nets), size, np.empty((nets, graph.nodes), np.int64), order, junction)
+
+
 @inner
-def _lower_to_sum(target: Floats, one: Floats, other: Floats) -> None:
+def _lower_to_sum(target: Floats, one: Floats, other: Floats, toll: Floats) -> None:
     for node in range(len(target)):
-        total = one[node] + other[node]
+        total = one[node] + other[node] + toll[node]
         target[node] = total if total < target[node] else target[node]
 
 
 @inner
-def fill(graph: Graph, cost: Floats, terminals: Ints, plan: Plan, tables: Tables) -> float:
-    """Fill the tables and return the cost of the best tree; infinite if there is none."""
+def fill(graph: Graph, toll: Floats, terminals: Ints, plan: Plan, tables: Tables) -> float:
+    """Fill the tables and return the cost of the best tree; infinite if there is none.
+
+    `toll` has a row of nodes for each terminal.
+    """
     nodes, below = len(graph.start) - 1, tables.below
-    for arc in range(len(graph.twin)):
-        tables.reverse_cost[arc] = cost[graph.twin[arc]]
     sets = plan.sets[len(terminals)]
     for s in range(sets):
         row = below[s * nodes : (s + 1) * nodes]
@@ -117,14 +158,21 @@ def fill(graph: Graph, cost: Floats, terminals: Ints, plan: Plan, tables: Tables
         if plan.leaf[s] >= 0:
             row[terminals[plan.leaf[s]]] = 0.0
         for i in range(plan.first[s], plan.first[s + 1]):
-            _lower_to_sum(row, below[plan.left[i] * nodes :], below[plan.right[i] * nodes :])
+            left, right = below[plan.left[i] * nodes :], below[plan.right[i] * nodes :]
+            _lower_to_sum(row, left, right, toll[plan.last[plan.left[i]] * nodes :])
         spread(graph, tables.reverse_cost, row, tables.via[s * nodes :], tables.heap)
     return below[(sets - 1) * nodes + terminals[0]]
 
 
 @inner
-def trace(graph: Graph, terminals: Ints, plan: Plan, tables: Tables, tree: Ints) -> int:
-    """Write the arcs of the best tree of filled tables to `tree`, and return their number."""
+def trace(
+    graph: Graph, toll: Floats, terminals: Ints, plan: Plan, tables: Tables, tree: Ints, walk: bool
+) -> int:
+    """Write the arcs of the best tree of filled tables to `tree`, and return their number.
+
+    To dodge a toll, the recursion may run out to a junction and back. With `walk` such detours
+    are kept, as far as they fit, so the arcs and junctions are those that were paid for.
+    """
     entering, pending, below = tables.entering, tables.pending, tables.below
     nodes, root = len(graph.start) - 1, terminals[0]
     pending[0, 0], pending[0, 1] = plan.sets[len(terminals)] - 1, root
@@ -136,7 +184,10 @@ def trace(graph: Graph, terminals: Ints, plan: Plan, tables: Tables, tree: Ints)
         while tables.via[s * nodes + node] >= 0:
             arc = graph.twin[tables.via[s * nodes + node]]
             node = graph.head[arc]
-            if entering[node] < 0 and node != root:  # paths can meet again at no cost
+            if walk:
+                tree[size] = arc
+                size += size + 1 < len(tree)
+            elif entering[node] < 0 and node != root:  # paths can meet again at no cost
                 entering[node], tree[size] = arc, arc
                 size += 1
         if plan.leaf[s] >= 0:
@@ -144,22 +195,25 @@ def trace(graph: Graph, terminals: Ints, plan: Plan, tables: Tables, tree: Ints)
             met += 1
         for i in range(plan.first[s], plan.first[s + 1]):
             parts = below[plan.left[i] * nodes + node] + below[plan.right[i] * nodes + node]
-            if parts == below[s * nodes + node]:
+            if parts + toll[plan.last[plan.left[i]] * nodes + node] == below[s * nodes + node]:
                 pending[waiting, 0], pending[waiting, 1] = plan.right[i], node
                 pending[waiting + 1, 0], pending[waiting + 1, 1] = plan.left[i], node
                 waiting += 2
+                tables.junction[plan.last[plan.left[i]]] = node
                 break
-    return _drop_dead_ends(graph, terminals, entering, tree, size)
+    return size if walk else _drop_dead_ends(graph, terminals, tables, tree, size)
 
 
 @inner
-def _drop_dead_ends(graph: Graph, terminals: Ints, entering: Ints, tree: Ints, size: int) -> int:
-    """Keep the arcs that lead to a terminal, and leave `entering` all -1."""
-    for index in range(len(terminals)):
+def _drop_dead_ends(graph: Graph, terminals: Ints, tables: Tables, tree: Ints, size: int) -> int:
+    """Keep the arcs that lead to a terminal, note the junctions, and leave `entering` all -1."""
+    entering = tables.entering
+    for index in range(len(terminals) - 1, -1, -1):
         node = terminals[index]
         while entering[node] >= 0:
             arc, entering[node] = entering[node], -1
             node = graph.tail[arc]
+        tables.junction[index] = node
     kept = 0
     for index in range(size):
         arc = tree[index]
@@ -171,23 +225,41 @@ def _drop_dead_ends(graph: Graph, terminals: Ints, entering: Ints, tree: Ints, s
 
 
 @kernel
-def _solve(
-    graph: Graph, cost: Floats, terminals: Ints, plan: Plan, tables: Tables, tree: Ints
-) -> tuple[float, int]:
-    value = fill(graph, cost, terminals, plan, tables)
-    return value, trace(graph, terminals, plan, tables, tree) if value < np.inf else 0
+def solve_nets(
+    graph: Graph,
+    cost: Floats,
+    toll: Floats,
+    nets: Nets,
+    chosen: Ints,
+    plan: Plan,
+    tables: Tables,
+    answers: Answers,
+    walk: bool,
+) -> None:
+    """Answer for the chosen nets. `toll` has a row of nodes for each terminal of all the nets."""
+    for index in range(len(chosen)):
+        net = chosen[index]
+        first, last = nets.first[net], nets.first[net + 1]
+        terminals, own_toll = nets.terminals[first:last], toll[first * (len(graph.start) - 1) :]
+        for arc in range(len(cost)):
+            twin = np.uint64(graph.twin[arc])
+            tables.reverse_cost[arc] = cost[twin] if nets.allowed[net, twin] else np.inf
+        answers.value[net] = fill(graph, own_toll, terminals, plan, tables)
+        if answers.value[net] < np.inf:
+            answers.size[net] = trace(
+                graph, own_toll, terminals, plan, tables, answers.arcs[net], walk
+            )
+            for pin in range(last - first):
+                answers.order[first + pin] = tables.order[pin]
+                answers.junction[first + pin] = tables.junction[pin]
 
 
 @kernel
-def _fill_above(
-    graph: Graph, cost: Floats, plan: Plan, below: Floats, above: Floats, via: Ints, heap: Heap
-) -> None:
-    """`above[S][v]`: the cheapest tree from the root to v and to the terminals outside S."""
-    for s in range(len(above) - 1, -1, -1):
-        spread(graph, cost, above[s], via, heap)
-        for i in range(plan.first[s], plan.first[s + 1]):
-            _lower_to_sum(above[plan.left[i]], above[s], below[plan.right[i]])
-            _lower_to_sum(above[plan.right[i]], above[s], below[plan.left[i]])
+def _hand_down(plan: Plan, whole: int, toll: Floats, below: Floats, above: Floats) -> None:
+    for i in range(plan.first[whole], plan.first[whole + 1]):
+        left, right = plan.left[i], plan.right[i]
+        _lower_to_sum(above[left], above[whole], below[right], toll[plan.last[left]])
+        _lower_to_sum(above[right], above[whole], below[left], toll[plan.last[left]])
 
 
 @kernel
@@ -202,32 +274,43 @@ def _join(graph: Graph, above: Floats, below: Floats, chosen: Flags, least: Floa
 class SteinerTable:
     """The recursion solved for two or more distinct terminals and arc costs >= 0.
 
-    `value` is the best tree's cost (infinite if there is none), `tree` its arcs with parents
-    first, and `order` the terminals in an order in which `run_plan` finds that tree again.
+    `toll[t, v]` is the cost of terminal t's junction at node v. `value` is the best tree's cost
+    (infinite if there is none), `tree` its arcs with parents first, and `order` the terminals in
+    an order in which `run_plan` finds that tree again.
     """
 
-    def __init__(self, graph: Graph, cost: Floats, terminals: Ints, plan: Plan) -> None:
+    def __init__(
+        self, graph: Graph, cost: Floats, terminals: Ints, plan: Plan, toll: Floats | None = None
+    ) -> None:
+        count = len(terminals)
         self._graph, self._cost, self._plan, self._root = graph, cost, plan, terminals[0]
-        entries = plan.sets[len(terminals)] * graph.nodes
-        self._tables = new_tables(graph.nodes, graph.arcs, entries, len(terminals))
-        self._above: Floats | None = None
-        tree = np.empty(graph.nodes, np.int64)
-        self.value, size = _solve(graph, cost, terminals, plan, self._tables, tree)
-        self.tree = tree[:size].copy()
-        self.order = self._tables.order if size else terminals
+        self._toll = np.zeros((count, graph.nodes)) if toll is None else np.ascontiguousarray(toll)
+        tables = new_tables(graph.nodes, graph.arcs, plan.sets[count] * graph.nodes, count)
+        net = Nets(np.array([0, count]), terminals, np.ones((1, graph.arcs), bool))
+        answers = new_answers(graph, 1, count)
+        solve_nets(graph, cost, self._toll.ravel(), net, np.arange(1), plan, tables, answers, False)
+        self._below = tables.below.reshape(-1, graph.nodes)
+        self.value = float(answers.value[0])
+        self.tree = answers.arcs[0, : answers.size[0]].copy()
+        self.order = answers.order if len(self.tree) else terminals
+
+    @cached_property
+    def _above(self) -> Floats:
+        """`above[S][v]`: the cheapest tree from the root to v and to the terminals outside S."""
+        above = np.full(self._below.shape, np.inf)
+        above[-1, self._root] = 0
+        for whole in reversed(range(len(above))):
+            above[whole] = spread_labels(self._graph, self._cost, above[whole])[0]
+            _hand_down(self._plan, whole, self._toll, self._below, above)
+        return above
 
     def through(self, terminal: int | None = None) -> Floats:
         """For each arc, a lower bound on the trees that use it.
 
         With the index of a terminal, on the trees that use it on their way to that terminal.
         """
-        graph, tables = self._graph, self._tables
-        below = tables.below.reshape(-1, graph.nodes)
-        if self._above is None:
-            self._above = np.full(below.shape, np.inf)
-            self._above[-1, self._root] = 0
-            _fill_above(graph, self._cost, self._plan, below, self._above, tables.via, tables.heap)
-        chosen = np.ones(len(below), bool) if terminal is None else self._plan.member[terminal]
-        least = np.full(graph.arcs, np.inf)
-        _join(graph, self._above, below, chosen, least)
+        everywhere = np.ones(len(self._below), bool)
+        chosen = everywhere if terminal is None else self._plan.member[terminal]
+        least = np.full(self._graph.arcs, np.inf)
+        _join(self._graph, self._above, self._below, chosen, least)
         return least + self._cost

@@ -5,17 +5,18 @@ plus `stiffness` times its overuse; each net in turn shifts share from its deare
 cheapest; and every few sweeps the multipliers move to the prices.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from switchroute.graphs.arrays import Floats, Ints
+from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.jit import inner, kernel
+from switchroute.routing.forest import Forest
 from switchroute.routing.packing import Packing
 
-_SWEEPS, _SWEEPS_PER_UPDATE = 40, 2
-_SPARE_TREES = 3
+_SWEEPS, _SWEEPS_PER_UPDATE = 20, 10
+_SPARE_TREES = 8
+_index = np.uint64
 
 
 class _Stock(NamedTuple):
@@ -30,125 +31,180 @@ class _Stock(NamedTuple):
 
 
 class Blend:
-    """`trees[net]` are the net's known trees, and `shares[net]` their parts of 1."""
+    """The known trees in the order of their nets, and the `shares` that make up 1 for each net.
 
-    def __init__(self, packing: Packing) -> None:
+    No array is changed in place, so a shallow copy is a snapshot.
+    """
+
+    def __init__(self, packing: Packing, forest: Forest) -> None:
         self._packing = packing
-        self.trees: list[list[Ints]] = [[] for _ in range(packing.nets)]
-        self.shares: list[list[float]] = [[] for _ in range(packing.nets)]
+        self.forest, self.shares = forest, np.ones(len(forest))
         self.prices = np.zeros(len(packing.capacity))
         self.cost = self.overuse = np.inf
         self._multipliers = self.prices.copy()
+        self._loads = packing.loads(forest)
+        self._useful = np.arange(len(forest))
 
-    def add(self, trees: Sequence[Ints | None]) -> None:
-        """Learn one more tree for each net."""
-        for known, shares, tree in zip(self.trees, self.shares, trees, strict=True):
-            if tree is not None and len(tree):
-                shares.append(0.0 if known else 1.0)
-                known.append(tree)
+    def add(self, forest: Forest) -> None:
+        """Learn these trees, and forget those that the last balancing had no use for."""
+        known = self.forest + forest
+        kept = np.append(self._useful, np.arange(len(self.forest), len(known)))
+        kept = kept[known.net[kept].argsort(kind="stable")]
+        self.forest, self._useful = known.take(kept), np.arange(len(kept))
+        self.shares = np.append(self.shares, np.zeros(len(forest)))[kept]
+        self._loads = np.concatenate((self._loads, self._packing.loads(forest)))[kept]
 
-    def retarget(self, packing: Packing, prices: Floats) -> None:
-        """Go on at these prices in a packing with other quotas or fewer allowed arcs."""
+    def retarget(self, packing: Packing, prices: Floats, forest: Forest) -> None:
+        """Go on at these prices in a packing with other blossoms or fewer allowed arcs.
+
+        The `forest` has a tree for each net, which gets the shares of those no longer allowed.
+        """
         self._packing, self.prices, self._multipliers = packing, prices.copy(), prices.copy()
-        self.overuse = np.inf
-        for net, (trees, shares) in enumerate(zip(self.trees, self.shares, strict=True)):
-            kept = [t for t, tree in enumerate(trees) if packing.allowed[net, tree].all()]
-            self.trees[net], self.shares[net] = [trees[t] for t in kept], [shares[t] for t in kept]
-            if kept:
-                self.shares[net][0] += max(0, 1 - sum(self.shares[net]))
+        self.overuse, known = np.inf, self.forest
+        allowed = packing.allowed[known.net[known.owner], known.arcs]
+        fits = np.logical_and.reduceat(allowed, known.starts)
+        if packing.barred is not None:
+            fits &= ~packing.barred[packing.junction_pins[known.net], known.junctions].any(axis=1)
+        self._useful = np.flatnonzero(fits)
+        self._loads = packing.loads(known)
+        self.add(forest)
+        missing = 1 - np.bincount(self.forest.net, self.shares)
+        self.shares[self.first[1:] - 1] += np.maximum(missing, 0)
 
-    def flow(self) -> Floats:
-        """The share of each net that uses each arc, at `net * arcs + arc`."""
-        lengths = [len(tree) for known in self.trees for tree in known]
-        shares = np.repeat(np.concatenate(self.shares), lengths)
-        return np.bincount(self._uses(), shares, self._packing.allowed.size).astype(float)
+    @property
+    def blossom_loads(self) -> Floats:
+        """How much the blend takes of each blossom."""
+        return self.shares @ self._loads
 
-    def _uses(self) -> Ints:
-        arcs = self._packing.graph.arcs
-        return np.concatenate(
-            [np.concatenate(known) + net * arcs for net, known in enumerate(self.trees)]
-        )
+    @property
+    def first(self) -> Ints:
+        """Where each net's trees begin, and where the last one's end."""
+        return self.forest.net.searchsorted(np.arange(self._packing.nets + 1))
+
+    def support(self) -> Flags:
+        """For each net, the arcs of its known trees."""
+        forest, chosen = self.forest, np.zeros(self._packing.allowed.shape, bool)
+        chosen[forest.net[forest.owner], forest.arcs] = True
+        return chosen
+
+    def junction_shares(self) -> Floats:
+        """For each pin and node, the share of the pin's junction that lies there."""
+        packing, forest = self._packing, self.forest
+        pins, nodes = len(packing.pins), packing.graph.nodes
+        places = packing.junction_pins[forest.net] * nodes + forest.junctions
+        shares = np.bincount(places.ravel(), self.shares.repeat(places.shape[1]), pins * nodes)
+        return np.where(packing.has_junction[:, None], shares.reshape(pins, nodes), 0.0)
+
+    def sample(self, random: np.random.Generator) -> list[Ints]:
+        """One of each net's trees, with its share as the chance."""
+        first, nets = self.first, self._packing.nets
+        chosen = self.shares.cumsum().searchsorted(np.arange(nets) + random.random(nets))
+        return [self.forest.tree(index) for index in chosen.clip(first[:-1], first[1:] - 1)]
 
     def balance(self, stiffness: float, moving: bool) -> float:
-        """Sweep over the nets, with the multipliers moving or not; then forget unused trees.
+        """Sweep over the nets, with the multipliers moving or not.
 
         Returns an estimate of the seconds taken.
         """
-        packing = self._packing
-        trees = [tree for known in self.trees for tree in known]
-        arcs, lengths = np.concatenate(trees), [len(tree) for tree in trees]
-        first, begin = np.cumsum([0, *map(len, self.trees)]), np.cumsum([0, *lengths])
-        share = np.array([part for shares in self.shares for part in shares])
-        weight = np.add.reduceat(packing.rebated_weight[arcs], begin[:-1])
-        owner, resources = np.repeat(np.arange(len(trees)), lengths), packing.resource[arcs]
-        if packing.quotas.rows:
-            position, quota = packing.quotas.counting(self._uses())
-            owner = np.append(owner, owner[position])
-            order = np.argsort(owner, kind="stable")
-            owner, resources = (
-                owner[order],
-                np.append(resources, packing.first_quota + quota)[order],
-            )
-            begin = np.searchsorted(owner, np.arange(len(trees) + 1))
-        stock = _Stock(first, begin, resources, weight, share, np.empty(len(trees)))
-        demand = np.bincount(resources, share[owner], len(self.prices))
-        over = demand - packing.capacity
-        _balance(stock, over, self._multipliers, np.full(len(over), -1), stiffness, moving)
-        self.prices = np.maximum(self._multipliers + (not moving) * stiffness * over, 0)
-        self.cost, self.overuse = float(weight @ share) + packing.rebate.total, float(over.max())
-        merit = np.where(share > 0, -np.inf, stock.cost)
-        for net, (low, high) in enumerate(zip(first.tolist(), first[1:].tolist(), strict=False)):
-            count = np.count_nonzero(share[low:high]) + _SPARE_TREES
-            kept = low + merit[low:high].argsort(kind="stable")[:count]
-            self.trees[net], self.shares[net] = [trees[t] for t in kept], share[kept].tolist()
-        return 5e-9 * _SWEEPS * len(resources) + 2e-6 * len(trees)
+        packing, forest, first = self._packing, self.forest, self.first
+        shares = self.shares.copy()
+        begin, resources, room = self._demands(first)
+        weight = np.add.reduceat(packing.rebated_weight[forest.arcs], forest.starts)
+        stock = _Stock(first, begin, resources, weight, shares, np.empty(len(forest)))
+        over = np.bincount(resources, shares.repeat(begin[1:] - begin[:-1]), len(room)) - room
+        prices = self._multipliers + stiffness * over
+        _balance(stock, over, prices, np.full(len(over), -1), stiffness, moving)
+        self.shares = shares
+        if moving:
+            self._multipliers = np.maximum(prices - stiffness * over, 0)
+        self.prices = self._multipliers if moving else np.maximum(prices, 0)
+        self.cost, self.overuse = float(weight @ shares) + packing.rebate.total, float(over.max())
+        order = np.lexsort((np.where(shares > 0, -np.inf, stock.cost), forest.net))
+        last = first[:-1] + np.add.reduceat(shares > 0, first[:-1]) + _SPARE_TREES
+        self._useful = order[np.arange(len(order)) < last[forest.net]]
+        return 1e-4 + 2e-9 * _SWEEPS * len(resources)
+
+    def _demands(self, first: Ints) -> tuple[Ints, Ints, Floats]:
+        """The `begin` and `resources` of a stock, and the capacities.
+
+        What all trees of a net take of a blossom comes off its capacity instead.
+        """
+        packing, forest = self._packing, self.forest
+        begin, resources = np.append(forest.starts, len(forest.arcs)), packing.resource[forest.arcs]
+        if not packing.blossoms:
+            return begin, resources, packing.capacity
+        common = np.minimum.reduceat(self._loads, first[:-1])
+        room = packing.capacity.copy()
+        room[packing.first_blossom :] -= common.sum(axis=0)
+        extra = self._loads - common[forest.net]
+        merged = np.empty(len(resources) + int(extra.sum()), np.int64)
+        _append_blossoms(begin, resources, extra, packing.first_blossom, merged)
+        return begin, merged[: begin[-1]], room
+
+
+@kernel
+def _append_blossoms(begin: Ints, resources: Ints, extra: Floats, first: int, merged: Ints) -> None:
+    """List each tree's resources, then blossom b `extra[tree, b]` times; update `begin`."""
+    size = 0
+    for tree in range(len(extra)):
+        old, begin[tree] = begin[tree], size
+        for index in range(old, begin[tree + 1]):
+            merged[size] = resources[index]
+            size += 1
+        for blossom in range(extra.shape[1]):
+            for _ in range(int(extra[tree, blossom])):
+                merged[size] = first + blossom
+                size += 1
+    begin[-1] = size
 
 
 @inner
-def _priced(stock: _Stock, tree: int, over: Floats, multipliers: Floats, stiffness: float) -> float:
+def _priced(stock: _Stock, tree: int, prices: Floats) -> float:
     total = stock.weight[tree]
-    for index in range(stock.begin[tree], stock.begin[tree + 1]):
-        r = stock.resources[index]
-        price = multipliers[r] + stiffness * over[r]
+    for index in range(_index(stock.begin[tree]), _index(stock.begin[tree + 1])):
+        price = prices[_index(stock.resources[index])]
         total += price if price > 0 else 0.0
     return total
 
 
 @inner
-def _shift(stock: _Stock, tree: int, amount: float, over: Floats) -> None:
+def _shift(
+    stock: _Stock, tree: int, amount: float, over: Floats, prices: Floats, stiffness: float
+) -> None:
     stock.share[tree] += amount
-    for index in range(stock.begin[tree], stock.begin[tree + 1]):
-        over[stock.resources[index]] += amount
+    for index in range(_index(stock.begin[tree]), _index(stock.begin[tree + 1])):
+        over[_index(stock.resources[index])] += amount
+        prices[_index(stock.resources[index])] += amount * stiffness
 
 
 @kernel
 def _balance(
-    stock: _Stock, over: Floats, multipliers: Floats, mark: Ints, stiffness: float, moving: bool
+    stock: _Stock, over: Floats, prices: Floats, mark: Ints, stiffness: float, moving: bool
 ) -> None:
+    """`prices` are the multipliers plus `stiffness` times `over`; one below 0 counts as 0."""
     begin, resources, cost = stock.begin, stock.resources, stock.cost
     for sweep in range(1, _SWEEPS + 1):
         for net in range(len(stock.first) - 1):
             best = stock.first[net]
             for tree in range(stock.first[net], stock.first[net + 1]):
-                cost[tree] = _priced(stock, tree, over, multipliers, stiffness)
+                cost[tree] = _priced(stock, tree, prices)
                 best = tree if cost[tree] < cost[best] else best
-            for index in range(begin[best], begin[best + 1]):
-                mark[resources[index]] = best
+            for index in range(_index(begin[best]), _index(begin[best + 1])):
+                mark[_index(resources[index])] = best
             for tree in range(stock.first[net], stock.first[net + 1]):
-                if stock.share[tree] == 0 or tree == best:
+                if stock.share[tree] == 0 or cost[tree] <= cost[best]:
                     continue
-                saving = _priced(stock, tree, over, multipliers, stiffness)
-                saving -= _priced(stock, best, over, multipliers, stiffness)
+                saving = _priced(stock, tree, prices) - _priced(stock, best, prices)
+                if saving <= 0:
+                    continue
                 # The saving shrinks by the stiffness for each resource that only one tree takes.
                 different = begin[best + 1] - begin[best]
-                for index in range(begin[tree], begin[tree + 1]):
-                    different += -1 if mark[resources[index]] == best else 1
+                for index in range(_index(begin[tree]), _index(begin[tree + 1])):
+                    different += -1 if mark[_index(resources[index])] == best else 1
                 amount = saving / (stiffness * (different if different > 0 else 1))
                 amount = amount if amount < stock.share[tree] else stock.share[tree]
-                if amount > 0:
-                    _shift(stock, tree, -amount, over)
-                    _shift(stock, best, amount, over)
+                _shift(stock, tree, -amount, over, prices, stiffness)
+                _shift(stock, best, amount, over, prices, stiffness)
         if moving and sweep % _SWEEPS_PER_UPDATE == 0:
             for r in range(len(over)):
-                price = multipliers[r] + stiffness * over[r]
-                multipliers[r] = price if price > 0 else 0.0
+                prices[r] = (prices[r] if prices[r] > 0 else 0.0) + stiffness * over[r]

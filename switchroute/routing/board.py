@@ -1,5 +1,6 @@
 """An instance as a packing, and the way back from trees and prices to the instance's terms."""
 
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -146,6 +147,5 @@ def lay_board(instance: Switchbox | GraphPacking, run: Run) -> Board:
 
 
 def _exact_sum(weights: Floats) -> Fraction:
-    values, counts = np.unique(weights, return_counts=True)
-    terms = zip(values.tolist(), counts.tolist(), strict=True)
+    terms = Counter(weights.tolist()).items()
     return sum((decimal(value) * count for value, count in terms), Fraction(0))

@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 from switchroute.engine.branch import BranchAndCut
 from switchroute.engine.limits import Limits, Stopped
+from switchroute.engine.scale import round_up
 from switchroute.graphs.arrays import Flags
 from switchroute.routing.branching import branch_and_cut
 from switchroute.routing.incumbent import Incumbent
@@ -24,13 +25,17 @@ _LP_COLUMNS_PER_SECOND, _ROUNDS_PER_NODE = 100_000, 5
 
 
 class ClosingSearch:
-    """The step between targets widens while proofs stay cheap, and ends on the whole graph."""
+    """The step between targets widens while proofs stay cheap, and ends on the whole graph.
+
+    Of the routings that the valuation covers, none better than the incumbent costs under `lower`.
+    """
 
     def __init__(
         self, incumbent: Incumbent, valuation: Valuation, classes: Collection[str]
     ) -> None:
         self._incumbent, self._run = incumbent, incumbent.run
         self._valuation, self._classes = valuation, classes
+        self._settled = max(0.0, round_up(valuation.bound))
         self._step = self._first_step = max(1.0, math.floor(valuation.packing.typical_weight / 2))
         self._allowance, self._last_effort = _FIRST_ALLOWANCE, 0.0
         self._tree: tuple[float, BranchAndCut] | None = None
@@ -40,9 +45,13 @@ class ClosingSearch:
         self._interleaving = Interleaving(incumbent.board) if crossed else None
 
     @property
+    def lower(self) -> float:
+        return max(self._run.lower, self._settled)
+
+    @property
     def has_far_to_go(self) -> bool:
         """Whether proofs are hard already, with several targets still ahead."""
-        ahead = self._run.cutoff - self._run.lower
+        ahead = self._run.cutoff - self.lower
         return self._allowance > _FIRST_ALLOWANCE and 2 * self._step <= ahead < math.inf
 
     def advance(self, limits: Limits) -> float:
@@ -71,9 +80,7 @@ class ClosingSearch:
         goal = "any routing" if target == math.inf else f"target {run.scale.real(target)}"
         run.notice(f"{goal} on {arcs} arcs: {'settled' if settled else 'open'}", detail=True)
         if settled:
-            if target == math.inf and run.upper == math.inf:
-                run.prove_infeasible("the search of the whole graph found no routing")
-            run.raise_bound(target + 1)
+            self._settled = target + 1
             if spent < max(_CHEAP, 1.5 * self._last_effort):
                 self._step *= 2
             self._last_effort = spent
@@ -93,7 +100,7 @@ class ClosingSearch:
 
     def _next_target(self) -> float:
         run, valuation = self._run, self._valuation
-        target = min(run.lower + self._step - 1, run.cutoff)
+        target = min(self.lower + self._step - 1, run.cutoff)
         everything = valuation.surviving(math.inf).sum()
         if run.upper == math.inf and (
             target >= valuation.packing.ceiling
@@ -108,13 +115,12 @@ class ClosingSearch:
         run, incumbent, attempt = self._run, self._incumbent, Limits()
         self._attempts += 1
         # At the lower bound any routing is optimal; on the whole graph any is news enough.
-        minimise = run.lower < target < math.inf
+        minimise = self.lower < target < math.inf
         # Where nets share nodes, proofs turn on parity, which simplification brings out.
         patience = _GLANCE if incumbent.board.model == "knock-knee" else 1
         thorough = effort > _FIRST_ALLOWANCE * patience
-        incumbent.on_better = lambda: attempt.stop() if run.cutoff < target else None
         try:
-            with limits.interrupting(attempt.stop):
+            with limits.interrupting(attempt.stop), incumbent.when_below(target, attempt.stop):
                 model = SatSearch(self._valuation, target, chosen, self._interleaving)
                 finding = model.solve(
                     attempt, effort, run.options.seed + self._attempts, minimise, thorough

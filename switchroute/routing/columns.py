@@ -69,14 +69,6 @@ class Columns:
         table[self.net, graph.edge[self.arc], backward] = np.arange(self.count)
         return table
 
-    def quota_rows(self, kind: str) -> list[Cut]:
-        """The packing's quotas."""
-        quotas = self.packing.quotas
-        columns, rows = quotas.counting(self.net * self.packing.graph.arcs + self.arc)
-        return [
-            Cut.at_most(kind, columns[rows == row], q.limit) for row, q in enumerate(quotas.rows)
-        ]
-
     def capacity_rows(self) -> list[Cut]:
         """A row for each resource that more nets could take than fit."""
         resource = self.packing.resource[self.arc]

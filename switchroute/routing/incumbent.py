@@ -1,7 +1,8 @@
 """The best routing so far, as trees."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -22,7 +23,7 @@ class Incumbent:
         self.trees: list[Ints] | None = None
         self.conflicts: Floats = np.zeros((board.packing.nets, board.packing.nets))
         self.runner_up: Trees | None = None
-        self.on_better: Callable[[], object] = lambda: None
+        self._watches: list[tuple[float, Callable[[], object]]] = []
         self._lock = threading.Lock()
 
     def offer(self, trees: Trees | None) -> bool:
@@ -35,8 +36,19 @@ class Incumbent:
             )
             if better:
                 self.trees = list(trees)
-                self.on_better()
+                for target, callback in tuple(self._watches):
+                    if self.run.cutoff < target:
+                        callback()
         return better
+
+    @contextmanager
+    def when_below(self, target: float, callback: Callable[[], object]) -> Iterator[None]:
+        """While the block runs, call back for a new routing that puts the cutoff below a target."""
+        self._watches.append((target, callback))
+        try:
+            yield
+        finally:
+            self._watches.remove((target, callback))
 
     def arcs(self) -> Flags:
         """For each net, the arcs of its tree; none without a routing."""

@@ -12,7 +12,7 @@ from switchroute.routing.incumbent import Incumbent
 from switchroute.routing.preprocess import find_obstacle, fix_behind_critical_cuts
 from switchroute.routing.prices import Pricer
 from switchroute.routing.relaxation import build_loop
-from switchroute.routing.separators.selection import DEFAULT_CLASSES
+from switchroute.routing.separators.selection import chosen_classes
 
 _PRICE_STEPS = 40
 # Up to this many columns, pricing by the simplex duals alone is quick.
@@ -21,7 +21,7 @@ _SIMPLEX_COLUMNS = 1000
 
 def lp_bound(board: Board, run: Run, directed: bool) -> None:
     """The prices and a routing only choose the first columns; the rest are priced in."""
-    classes = DEFAULT_CLASSES if run.options.cuts is None else run.options.cuts
+    classes = chosen_classes(run.options)
     packing = board.packing
     obstacle = find_obstacle(board)
     if obstacle and "steiner-cut" in classes:

@@ -9,7 +9,8 @@ import numpy as np
 from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.graph import Graph
 from switchroute.graphs.paths import shortest_paths
-from switchroute.routing.quotas import Quota, Quotas
+from switchroute.routing.blossoms import Blossoms
+from switchroute.routing.forest import Forest
 
 Trees = Sequence[Ints]
 
@@ -31,7 +32,8 @@ class Packing:
     An arc takes one unit of `resource[arc]`: its edge, or in a node-disjoint model its head.
     `allowed[net, arc]` is False where no routing of interest uses the arc. A net marked
     `on_one_face` has its terminals in order around a face of a planar graph. Weights are whole.
-    The last entries of `capacity` are the limits of the `quotas`.
+    The last entries of `capacity` are the limits of the `blossoms`. `barred[pin, node]` keeps a
+    junction off a node; priced trees may then double back, and serve only for a blend.
     """
 
     graph: Graph
@@ -41,12 +43,36 @@ class Packing:
     terminals: tuple[Ints, ...]
     on_one_face: Flags
     allowed: Flags
-    quotas: Quotas = field(default_factory=Quotas)
+    blossoms: Blossoms | None = None
+    barred: Flags | None = None
     rebate: Rebate = field(default_factory=Rebate)
 
     @property
     def nets(self) -> int:
         return len(self.terminals)
+
+    @cached_property
+    def pins(self) -> Ints:
+        """All nets' terminals, end to end."""
+        return np.concatenate(self.terminals)
+
+    @cached_property
+    def first_pin(self) -> Ints:
+        """Where each net's terminals begin in `pins`, and where the last one's end."""
+        return np.cumsum([0, *map(len, self.terminals)])
+
+    @cached_property
+    def has_junction(self) -> Flags:
+        """For each of the `pins`, whether it is neither the first nor the last of its net."""
+        inner = np.ones(len(self.pins), bool)
+        inner[self.first_pin[:-1]] = inner[self.first_pin[1:] - 1] = False
+        return inner
+
+    @cached_property
+    def junction_pins(self) -> Ints:
+        """For each net, its pins that have a junction; a row is filled up with one that has not."""
+        steps = np.arange(1, max(map(len, self.terminals)) - 1)
+        return np.minimum(self.first_pin[:-1, None] + steps, self.first_pin[1:, None] - 1)
 
     @cached_property
     def typical_weight(self) -> float:
@@ -80,21 +106,42 @@ class Packing:
         return np.stack(columns, axis=1)
 
     @property
-    def first_quota(self) -> int:
-        """The resource that the first quota is."""
-        return len(self.capacity) - len(self.quotas.rows)
+    def first_blossom(self) -> int:
+        """The resource that the first blossom is."""
+        return len(self.capacity) - len(self.blossoms or ())
 
-    def with_quotas(self, rows: Sequence[Quota]) -> "Packing":
-        capacity = np.append(self.capacity[: self.first_quota], [quota.limit for quota in rows])
-        return replace(self, capacity=capacity, quotas=Quotas(rows))
+    def with_blossoms(self, blossoms: Blossoms) -> "Packing":
+        capacity = np.append(self.capacity[: self.first_blossom], blossoms.limit)
+        return replace(self, capacity=capacity, blossoms=blossoms)
 
-    def surcharge(self, net: int, prices: Floats) -> Floats | float:
-        """What each arc costs this net at the prices of the quotas."""
-        if not self.quotas.rows:
-            return 0.0
-        arcs = self.graph.arcs
-        uses, rows = self.quotas.between(net * arcs, (net + 1) * arcs)
-        return np.bincount(uses - net * arcs, prices[self.first_quota + rows], arcs).astype(float)
+    def arc_costs(self, prices: Floats) -> Floats:
+        """What each arc costs a net at these prices."""
+        return self.rebated_weight + (prices + self.surcharge(prices))[self.resource]
+
+    def surcharge(self, prices: Floats) -> Floats:
+        """What the prices of the blossoms add to each resource's own."""
+        extra = np.zeros(len(prices))
+        if self.blossoms:
+            extra[: self.graph.edges] = self.blossoms.surcharge(prices[self.first_blossom :])
+        return extra
+
+    def tolls(self, prices: Floats) -> Floats:
+        """What the junction of each of the `pins` costs at each node."""
+        tolls = (
+            self.blossoms.toll(prices[self.first_blossom :]) if self.blossoms else self._no_tolls
+        )
+        return tolls if self.barred is None else np.where(self.barred, np.inf, tolls)
+
+    @cached_property
+    def _no_tolls(self) -> Floats:
+        return np.zeros((len(self.pins), self.graph.nodes))
+
+    def loads(self, forest: Forest) -> Floats:
+        """How much each tree takes of each blossom."""
+        if not self.blossoms:
+            return np.zeros((len(forest), 0))
+        edges, pins = self.graph.edge[forest.arcs], self.junction_pins[forest.net]
+        return self.blossoms.load(forest.owner, edges, pins, forest.junctions)
 
     def cost(self, trees: Trees) -> float:
         return float(sum(self.weight[tree].sum() for tree in trees))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from switchroute.engine.loop import CutLoop, Effort
 from switchroute.engine.lp import LinearProgram
 from switchroute.engine.run import Run
 from switchroute.engine.scale import round_up
-from switchroute.engine.sidekick import sidekick
 from switchroute.routing.board import Board
 from switchroute.routing.branching import follow_lp
 from switchroute.routing.columns import Columns
@@ -21,14 +21,17 @@ from switchroute.routing.preprocess import find_obstacle, fix_behind_critical_cu
 from switchroute.routing.prices import Pricer
 from switchroute.routing.proof import Proof, conclude_from
 from switchroute.routing.relaxation import build_loop
-from switchroute.routing.separators.selection import DEFAULT_CLASSES
+from switchroute.routing.separators.selection import chosen_classes
+from switchroute.routing.sharing import take_turns, work_side_by_side
+from switchroute.routing.tightening import can_tighten
 from switchroute.routing.valuation import Valuation
 
 _MOST_PRICE_STEPS = 500
 _LP_ARCS = 600
 # The loop's budget: rounds, and rounds times columns.
 _LP_ROUNDS, _LP_WORK = 12, 6000
-_FIRST_ROUTING_EFFORT = 0.02
+# Blossoms soon lift the bound beyond what more of either would reach.
+_STEPS_BEFORE_BLOSSOMS, _ROUNDS_BEFORE_BLOSSOMS = 40, 2
 
 
 class Pipeline:
@@ -38,7 +41,8 @@ class Pipeline:
         self.incumbent = Incumbent(board, run)
         self._board, self._run = board, run
         self._any_routing = any_routing
-        self._classes = DEFAULT_CLASSES if run.options.cuts is None else run.options.cuts
+        self._classes = chosen_classes(run.options)
+        self._has_blossoms = can_tighten(board, self._classes)
 
     def steps(self) -> Iterator[float]:
         """Runs until the run is closed; yields estimated seconds of work along the way."""
@@ -52,9 +56,11 @@ class Pipeline:
             CutLoop(LinearProgram(np.zeros(0)), [], run).tighten()
             return
         run.enter("price")
-        pricer = Pricer(board.packing, run.limits)
         primal = PrimalSearch(self.incumbent, run.random.spawn(1)[0])
-        yield from self._price(pricer, primal)
+        with ThreadPoolExecutor(1, "switchroute-pricer") as helper:
+            pricer = Pricer(board.packing, run.limits, helper if run.options.threads > 1 else None)
+            yield from self._price(pricer, primal)
+            pricer.work_alone()
         if not run.closed and "critical-cut" in self._classes:
             pricer.restrict(fix_behind_critical_cuts(board))
         if pricer.best.bound < math.inf:
@@ -73,6 +79,12 @@ class Pipeline:
         # With dear vias plain prices creep, and `Proof` has better ones.
         spent, most_steps = 0.0, 16 if via_costs_to_try(self._board) else _MOST_PRICE_STEPS
         while not (run.closed or pricer.converged or pricer.steps == most_steps):
+            if (
+                self._has_blossoms
+                and pricer.steps >= _STEPS_BEFORE_BLOSSOMS
+                and not _is_rising(pricer)
+            ):
+                break
             # Early prices are poor guides, but where steps are slow a first routing cannot wait.
             overdue = run.upper == math.inf and (self._any_routing or pricer.effort > 0.2)
             if pricer.steps % 4 == 0 and (overdue or pricer.steps >= 16):
@@ -107,8 +119,9 @@ class Pipeline:
         chosen = valuation.within(excess) | self.incumbent.arcs() | packing.arcs_of(valuation.trees)
         columns = Columns(packing, chosen)
         loop = build_loop(self._board, columns, run, self._classes, self.incumbent.conflicts)
+        most = _ROUNDS_BEFORE_BLOSSOMS if self._has_blossoms else _LP_ROUNDS
         outcome = loop.tighten(
-            Effort(rounds=min(_LP_ROUNDS, 1 + _LP_WORK // (columns.count + 1)), stall_rounds=4),
+            Effort(rounds=min(most, 1 + _LP_WORK // (columns.count + 1)), stall_rounds=4),
             cutoff=lambda: min(ceiling, run.cutoff),
             on_round=lambda solution: run.raise_bound(min(solution.bound, ceiling + 1)),
         )
@@ -116,23 +129,16 @@ class Pipeline:
             follow_lp(self.incumbent, valuation, columns, outcome.solution.x)
 
     def _close(self, pricer: Pricer, primal: PrimalSearch) -> Iterator[float]:
-        """Search for routings and for proofs, in turns or on two threads."""
         run = self._run
         run.enter("close")
         proof = Proof(self.incumbent, pricer, self._classes, lambda *side: Pipeline(*side).steps())
         if run.options.threads > 1:
-            with sidekick(run, lambda limits: primal.step(proof.guide, limits)) as limits:
-                for _ in proof.steps(limits):
-                    pass
-            return
-        owed, steps = _FIRST_ROUTING_EFFORT, proof.steps(run.limits)
-        while not run.closed:
-            if owed > 0:
-                before = primal.effort
-                primal.step(proof.guide, run.limits)
-                spent = primal.effort - before
-                owed -= spent
-            else:
-                spent, share = next(steps, (0, 0))
-                owed += spent * share
-            yield spent
+            work_side_by_side(proof, primal, run)
+        else:
+            yield from take_turns(proof, primal, run)
+
+
+def _is_rising(pricer: Pricer) -> bool:
+    """Whether plain prices, which alone make a certificate, are about to prove one unit more."""
+    blend = pricer.blend
+    return blend.overuse < 0.05 and round_up(pricer.best.bound) < blend.cost - 0.05

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from switchroute.engine.cut import Cut
 from switchroute.engine.loop import CutLoop
 from switchroute.engine.lp import LinearProgram
 from switchroute.engine.run import Run
@@ -25,7 +26,7 @@ def build_loop(
     lp = LinearProgram(columns.costs, active=active)
     planar = PlanarNets(columns, board.embedding)
     rows = [*columns.capacity_rows(), *initial.pin_rows(columns)]
-    cuts = columns.quota_rows("parity")
+    cuts: list[Cut] = []
     if "steiner-cut" in classes:
         if columns.directed:
             rows += initial.path_rows(columns)

@@ -9,6 +9,7 @@ from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.jit import inner, kernel
 from switchroute.routing.maze import Maze, grow_tree, new_maze
 from switchroute.routing.packing import Packing, Trees
+from switchroute.routing.pressure import PENALTY, ROUND, Pressure, build_up, new_pressure
 from switchroute.routing.windows import (
     Windows,
     build_windows,
@@ -26,6 +27,7 @@ class Wiring(NamedTuple):
     size: Ints
     usage: Floats
     capacity: Floats
+    price: Floats
     charge: Floats
     trial: Ints
 
@@ -34,14 +36,23 @@ class Router:
     """A tree for each net, which may overlap the others.
 
     A net with an order of its pins is solved in its window of `chosen` arcs, the others by maze
-    routing.
+    routing. If `prices` has some for blossoms, the nets pay those too while they may overlap.
     """
 
     def __init__(
-        self, packing: Packing, chosen: Flags | None = None, orders: Sequence[Ints | None] = ()
+        self,
+        packing: Packing,
+        chosen: Flags | None = None,
+        orders: Sequence[Ints | None] = (),
+        prices: Floats | None = None,
     ) -> None:
         chosen = packing.allowed if chosen is None else chosen
-        self._windows = build_windows(packing, chosen, orders or [None] * packing.nets)
+        prices = np.zeros(len(packing.capacity)) if prices is None else prices
+        self._has_tolls = bool(prices[packing.first_blossom :].any())
+        tolls = packing.tolls(prices) if self._has_tolls else None
+        windows = build_windows(packing, chosen, orders or [None] * packing.nets, tolls)
+        self._tolled = windows, packing.surcharge(prices)
+        self._toll_free = windows._replace(toll=np.zeros(len(windows.toll))), np.zeros(len(prices))
         self._maze = new_maze(packing)
         self.packing = packing
         self.usage = np.zeros(len(packing.capacity))
@@ -51,9 +62,10 @@ class Router:
             self.usage,
             packing.capacity,
             np.zeros(len(self.usage)),
+            np.zeros(len(self.usage)),
             np.empty(packing.graph.nodes, np.int64),
         )
-        self._turn = 0
+        self._turn = self._calls = 0
 
     @property
     def trees(self) -> list[Ints]:
@@ -65,10 +77,17 @@ class Router:
         return bool(self._wiring.size.all())
 
     @property
+    def weight(self) -> float:
+        """That of all trees, less any rebate."""
+        arcs, size = self._wiring.arcs, self._wiring.size
+        longest = size.max()
+        return float(self._maze.weight[arcs[:, :longest][np.arange(longest) < size[:, None]]].sum())
+
+    @property
     def effort(self) -> float:
         """An estimate of the seconds of work so far."""
-        per_call = 3e-5 + 4e-9 * len(self.usage)
-        return float(8e-8 * self._maze.visited[0] + per_call * self._turn)
+        per_round = 3e-6 + 4e-9 * len(self.usage)
+        return float(6e-8 * self._maze.visited[0] + per_round * self._turn + 5e-5 * self._calls)
 
     def place(self, trees: Trees) -> None:
         """Replace all trees."""
@@ -76,76 +95,84 @@ class Router:
             self._wiring.arcs[net, : len(tree)], self._wiring.size[net] = tree, len(tree)
         self.usage[:] = self.packing.usage(trees)
 
-    def reroute(
-        self, nets: Ints, prices: Floats, penalty: float, only_overlapping: bool = False
-    ) -> float:
-        """Rip up and reroute these nets in turn; return the weight of all trees.
+    def reroute(self, nets: Ints, prices: Floats, penalty: float) -> None:
+        """Rip up and reroute these nets in turn.
 
         A resource costs its price, plus `penalty` for each net by which it would be overfull.
-        A net keeps its tree if that is cheaper than the one found.
         """
-        self._turn += 1
-        arguments = nets, prices, float(penalty), only_overlapping, self._turn
-        return _reroute(self._maze, self._windows, self._wiring, *arguments)
+        self.play(nets[None], new_pressure(prices, penalty, self.packing.typical_weight))
+
+    def play(self, rounds: Ints, pressure: Pressure) -> bool:
+        """Reroute the nets of each row in turn; False if the pressure wants no further round."""
+        tolled = self._has_tolls and bool(pressure.state[PENALTY] < np.inf)
+        windows, surcharge = self._tolled if tolled else self._toll_free
+        before, rounds = pressure.state[ROUND], np.ascontiguousarray(rounds)
+        goes_on = _play(
+            self._maze, windows, self._wiring, pressure, surcharge, rounds, self._turn, tolled
+        )
+        self._turn += int(pressure.state[ROUND] - before)
+        self._calls += 1
+        return goes_on
 
 
 @inner
-def _occupy(
-    maze: Maze, wiring: Wiring, net: int, units: float, prices: Floats, penalty: float
-) -> bool:
+def _occupy(resource: Ints, wiring: Wiring, net: int, units: float, penalty: float) -> bool:
     """Add (or take away) the net's usage and update the charges; True if it is in an overlap."""
     overlaps = False
     for index in range(wiring.size[net]):
-        r = maze.resource[wiring.arcs[net, index]]
+        r = resource[wiring.arcs[net, index]]
         overlaps |= wiring.usage[r] > wiring.capacity[r]
         wiring.usage[r] += units
         over = wiring.usage[r] + 1 - wiring.capacity[r]
-        wiring.charge[r] = prices[r] + penalty * over if over > 0 else prices[r]
+        wiring.charge[r] = wiring.price[r] + (penalty * over if over > 0 else 0.0)
     return overlaps
 
 
 @inner
-def _charged(maze: Maze, wiring: Wiring, tree: Ints, size: int) -> float:
+def _charged(weight: Floats, resource: Ints, charge: Floats, tree: Ints, size: int) -> float:
     total = 0.0 if size else np.inf
     for index in range(size):
-        total += maze.weight[tree[index]] + wiring.charge[maze.resource[tree[index]]]
+        total += weight[tree[index]] + charge[resource[tree[index]]]
     return total
 
 
 @kernel
-def _reroute(
+def _play(
     maze: Maze,
     windows: Windows,
     wiring: Wiring,
-    nets: Ints,
-    prices: Floats,
-    penalty: float,
-    only_overlapping: bool,
+    pressure: Pressure,
+    surcharge: Floats,
+    rounds: Ints,
     turn: int,
-) -> float:
-    for r in range(len(prices)):
-        over = wiring.usage[r] + 1 - wiring.capacity[r]
-        wiring.charge[r] = prices[r] + penalty * over if over > 0 else prices[r]
-    for index in range(len(nets)):
-        net = nets[index]
-        if _occupy(maze, wiring, net, -1.0, prices, penalty) or not only_overlapping:
-            if has_window(windows, net):
-                swap_pins(windows, net, turn)
-                size = route_in_window(windows, net, wiring.charge, wiring.trial)
-                maze.visited[0] += window_entries(windows, net)
-            else:
-                size = grow_tree(maze, net, wiring.charge, turn, wiring.trial)
-            tree = wiring.arcs[net]
-            old = _charged(maze, wiring, tree, wiring.size[net])
-            if size and _charged(maze, wiring, wiring.trial, size) <= old:
-                wiring.size[net] = size
-                for slot in range(size):
-                    tree[slot] = wiring.trial[slot]
-            else:
-                swap_pins(windows, net, turn)
-        _occupy(maze, wiring, net, 1.0, prices, penalty)
-    weight = 0.0
-    for net in range(len(wiring.size)):
-        for index in range(wiring.size[net]):
-            weight += maze.weight[wiring.arcs[net, index]]
-    return weight
+    tolled: bool,
+) -> bool:
+    """A net keeps its tree if that is cheaper than the one found; with tolls it cannot tell."""
+    weight, resource, charge, trial = maze.weight, maze.resource, wiring.charge, wiring.trial
+    for row in range(len(rounds)):
+        penalty, turn = pressure.state[PENALTY], turn + 1
+        everyone = int(pressure.state[ROUND] + 1) % int(pressure.period) == 0
+        for r in range(len(charge)):
+            over = wiring.usage[r] + 1 - wiring.capacity[r]
+            wiring.price[r] = pressure.history[r] + surcharge[r]
+            charge[r] = wiring.price[r] + (penalty * over if over > 0 else 0.0)
+        for index in range(rounds.shape[1]):
+            net = rounds[row, index]
+            if _occupy(resource, wiring, net, -1.0, penalty) or everyone:
+                if has_window(windows.at, net):
+                    swap_pins(windows, net, turn)
+                    size = route_in_window(windows, net, charge, trial)
+                    maze.visited[0] += window_entries(windows.at, windows.plan.sets, net)
+                else:
+                    size = grow_tree(maze, net, charge, turn, trial)
+                old = _charged(weight, resource, charge, wiring.arcs[net], wiring.size[net])
+                if size and (tolled or _charged(weight, resource, charge, trial, size) <= old):
+                    wiring.size[net] = size
+                    for slot in range(size):
+                        wiring.arcs[net, slot] = trial[slot]
+                else:
+                    swap_pins(windows, net, turn)
+            _occupy(resource, wiring, net, 1.0, penalty)
+        if not build_up(pressure, wiring.usage, wiring.capacity):
+            return False
+    return True

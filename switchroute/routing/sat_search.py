@@ -94,10 +94,9 @@ class SatSearch:
         packing, model = self._packing, self._model
         part = subgraph(packing.graph, chosen, packing.terminals[net])
         graph, terminals = part.graph, part.terminals
-        priced = self._valuation.arc_costs(net)[part.arcs]
-        value = NetValue(
-            graph, np.where(part.usable, priced, np.inf), terminals, packing.on_one_face[net]
-        )
+        cost = np.where(part.usable, self._valuation.arc_costs[part.arcs], np.inf)
+        toll = self._valuation.tolls[net][:, part.nodes]
+        value = NetValue(graph, cost, toll, terminals, packing.on_one_face[net])
         self._effort += value.effort * (len(terminals) + 1) + 3e-4
         beyond = value.best * (1 - 1e-13) - self._valuation.best[net]
         excess = np.array([value.excess(t) + beyond for t in range(1, len(terminals))])
@@ -187,11 +186,8 @@ class SatSearch:
         saving = dearest[resources] - weights
         self._cost = self._variables[saving > 0].tolist(), (-saving[saving > 0]).tolist()
         self._full_cost = 0
-        users, shares = _grouped(resources, self._variables), self._share(self._valuation.prices)
-        nets = np.repeat(np.arange(packing.nets), [len(own) for own, _ in self._nets])
-        position, quota = packing.quotas.counting(nets * packing.graph.arcs + arcs)
-        priced = shares[packing.first_quota + quota] > 0
-        users |= _grouped(packing.first_quota + quota[priced], self._variables[position[priced]])
+        users = _grouped(resources, self._variables)
+        shares = self._share(self._valuation.prices[: packing.first_blossom])
         for resource in sorted(users.keys() | set(np.flatnonzero(shares).tolist())):
             variables, room = users[resource], int(packing.capacity[resource])
             unused = int(model.variables(1, room)[0])

@@ -9,7 +9,6 @@ cheapest tree has an excess above `target - bound` is in no routing that costs a
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,6 +20,8 @@ from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.dual_ascent import dual_ascent
 from switchroute.graphs.graph import Graph
 from switchroute.graphs.steiner_dp import Plan, SteinerTable, run_plan, subset_plan
+from switchroute.routing.cheapest import CheapestTrees, solving_effort
+from switchroute.routing.forest import Forest
 from switchroute.routing.packing import Packing
 
 # Limits on a recursion: table entries, and additions over all splits.
@@ -42,25 +43,27 @@ def exact_plan(terminals: int, on_one_face: bool, nodes: int) -> Plan | None:
     return plan(terminals) if affordable else None
 
 
+def net_plans(packing: Packing) -> list[Plan | None]:
+    """Each net's `exact_plan`."""
+    pairs = zip(packing.terminals, packing.on_one_face.tolist(), strict=True)
+    return [exact_plan(len(pins), on_one_face, packing.graph.nodes) for pins, on_one_face in pairs]
+
+
 class NetValue:
     """A lower bound `best` on a net's trees: exact where a recursion fits, else by dual ascent.
 
-    `tree` and `order` are those of `SteinerTable`, or None after dual ascent. `effort` estimates
-    the seconds taken.
+    `effort` estimates the seconds taken.
     """
 
-    def __init__(self, graph: Graph, cost: Floats, terminals: Ints, on_one_face: bool) -> None:
+    def __init__(
+        self, graph: Graph, cost: Floats, toll: Floats, terminals: Ints, on_one_face: bool
+    ) -> None:
         self._graph, self._terminals = graph, terminals
         plan = exact_plan(len(terminals), on_one_face, graph.nodes)
-        self._table = plan and SteinerTable(graph, cost, terminals, plan)
-        self.tree: Ints | None = None
-        self.order: Ints | None = None
-        sets = int(plan.sets[len(terminals)]) if plan else len(terminals)
-        splits = int(plan.first[sets]) if plan else 0
-        self.effort = 3e-5 + (3e-8 * sets + 3e-10 * splits) * graph.nodes
+        self._table = plan and SteinerTable(graph, cost, terminals, plan, toll)
+        self.effort = 3e-5 + solving_effort(plan, len(terminals), graph.nodes)
         if self._table:
-            self.best, self.tree = self._table.value, self._table.tree
-            self.order = terminals if on_one_face else self._table.order
+            self.best = self._table.value
         else:
             self._ascent = dual_ascent(graph, cost, terminals)
             self.best = self._ascent.bound
@@ -79,29 +82,54 @@ class NetValue:
 
 @dataclass(frozen=True, eq=False)
 class Valuation:
-    """Prices with their bound, and each net's `best` priced cost, tree and order of pins."""
+    """Prices with their bound, and each net's `best` priced cost.
+
+    The `forest` has a best tree for each net, an empty one after dual ascent. `pin_order` lists
+    each net's terminals as that tree meets them.
+    """
 
     packing: Packing
     prices: Floats
     bound: float
     best: Floats
-    trees: tuple[Ints | None, ...]
-    orders: tuple[Ints | None, ...]
-    effort: float
+    forest: Forest
+    pin_order: Ints
     limits: Limits
+
+    @cached_property
+    def arc_costs(self) -> Floats:
+        return self.packing.arc_costs(self.prices)
+
+    @cached_property
+    def tolls(self) -> list[Floats]:
+        """For each net, terminal and node, what the terminal's junction costs there."""
+        return np.split(self.packing.tolls(self.prices), self.packing.first_pin[1:-1])
+
+    @cached_property
+    def trees(self) -> list[Ints | None]:
+        forest = self.forest
+        return [forest.tree(net) if size else None for net, size in enumerate(forest.size)]
+
+    @cached_property
+    def orders(self) -> list[Ints | None]:
+        """For each net with a tree, an order of terminals in which `run_plan` finds that tree."""
+        packing, orders = self.packing, np.split(self.pin_order, self.packing.first_pin[1:-1])
+        return [
+            (packing.terminals if packing.on_one_face[net] else orders)[net] if size else None
+            for net, size in enumerate(self.forest.size)
+        ]
 
     @cached_property
     def excess(self) -> NDArray[np.float32]:
         """For each net and arc, rounded down; infinite if the arc is not allowed."""
-        excess = np.empty(self.packing.allowed.shape, np.float32)
-        for net, value in enumerate(_net_values(self.packing, self.prices, self.limits)):
+        packing = self.packing
+        excess = np.empty(packing.allowed.shape, np.float32)
+        for net, pins in enumerate(packing.terminals):
+            self.limits.check()
+            cost = np.where(packing.allowed[net], self.arc_costs, np.inf)
+            value = NetValue(packing.graph, cost, self.tolls[net], pins, packing.on_one_face[net])
             excess[net] = value.excess() * (1 - 1e-6)
         return excess
-
-    def arc_costs(self, net: int) -> Floats:
-        """What each arc costs this net at the prices."""
-        packing, prices = self.packing, self.prices
-        return packing.rebated_weight + prices[packing.resource] + packing.surcharge(net, prices)
 
     def routing(self) -> list[Ints] | None:
         """The best trees, if they happen to fit together."""
@@ -127,20 +155,19 @@ class Valuation:
         return float(np.partition(self.excess.ravel(), arcs)[arcs])
 
 
-def evaluate(packing: Packing, prices: Floats, limits: Limits) -> Valuation:
+def evaluate(
+    packing: Packing, prices: Floats, limits: Limits, solver: CheapestTrees | None = None
+) -> Valuation:
     """Solve every net at these prices, first rounded to binary fractions so that sums are exact."""
     quantum = 2.0 ** (math.floor(math.log2(packing.typical_weight)) - _PRICE_BITS)
-    prices = np.round(prices / quantum) * quantum
-    found = [(v.best, v.tree, v.order, v.effort) for v in _net_values(packing, prices, limits)]
-    best, trees, orders, efforts = zip(*found, strict=True)
-    bound = math.fsum(best) * (1 - 1e-13) - float(np.sum(prices * packing.capacity))
+    prices = np.rint(prices / quantum) * quantum
+    solver = solver or CheapestTrees(packing, net_plans(packing), limits)
+    best, size, arcs, order, junction = solver.solve(
+        packing, packing.arc_costs(prices), packing.tolls(prices)
+    )
+    bound = math.fsum(best.tolist()) * (1 - 1e-13) - float((prices * packing.capacity).sum())
     bound += packing.rebate.total * (1 - 1e-13)
-    return Valuation(packing, prices, bound, np.array(best), trees, orders, sum(efforts), limits)
-
-
-def _net_values(packing: Packing, prices: Floats, limits: Limits) -> Iterator[NetValue]:
-    priced = packing.rebated_weight + prices[packing.resource]
-    for net, terminals in enumerate(packing.terminals):
-        limits.check()
-        cost = np.where(packing.allowed[net], priced + packing.surcharge(net, prices), np.inf)
-        yield NetValue(packing.graph, cost, terminals, packing.on_one_face[net])
+    longest = size.max()
+    arcs = arcs[:, :longest][np.arange(longest) < size[:, None]]
+    forest = Forest(np.arange(packing.nets), size, arcs, junction[packing.junction_pins])
+    return Valuation(packing, prices, bound, best, forest, order, limits)

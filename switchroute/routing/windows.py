@@ -24,9 +24,10 @@ _MOST_TERMINALS = 64
 
 
 class Windows(NamedTuple):
-    """`at[net]` is where the net's nodes, arcs and terminals begin in the arrays of `graph`.
+    """`at[net]` is where the net's nodes, arcs, terminals and tolls begin in their arrays.
 
     Numbers are local to a window, but for `arcs`, which maps back to the packing's graph.
+    `weight` and `resource` are those of each arc's twin, as the recursion wants them.
     """
 
     at: Ints
@@ -36,12 +37,14 @@ class Windows(NamedTuple):
     resource: Ints
     terminals: Ints
     order_is_guessed: Flags
-    cost: Floats
+    toll: Floats
     plan: Plan
     tables: Tables
 
 
-def build_windows(packing: Packing, chosen: Flags, orders: Sequence[Ints | None]) -> Windows:
+def build_windows(
+    packing: Packing, chosen: Flags, orders: Sequence[Ints | None], tolls: Floats | None
+) -> Windows:
     """Windows of the chosen arcs, for the nets that have an order of terminals to follow."""
     none = np.zeros(0, np.int64)
     empty = Subgraph(Graph(*[none] * 6), none, none, np.zeros(0, bool), none)
@@ -51,37 +54,44 @@ def build_windows(packing: Packing, chosen: Flags, orders: Sequence[Ints | None]
         count = len(part.terminals)
         fits = count <= _MOST_TERMINALS and count**2 // 2 * len(part.nodes) <= _MOST_ENTRIES
         parts.append(part if fits else empty)
-    sizes = np.array([(len(p.graph.start), len(p.arcs), len(p.terminals)) for p in parts])
+    own = [np.zeros(0)] * packing.nets
+    if tolls is not None:
+        rows = np.split(tolls, packing.first_pin[1:-1])
+        own = [toll[:, part.nodes].ravel() for toll, part in zip(rows, parts, strict=True)]
+    pairs = zip(parts, own, strict=True)
+    sizes = np.array(
+        [(len(p.graph.start), len(p.arcs), len(p.terminals), len(t)) for p, t in pairs]
+    )
     graph = Graph(*map(np.concatenate, zip(*(part.graph for part in parts), strict=True)))
     arcs = np.concatenate([part.arcs for part in parts])
-    usable = np.concatenate([part.usable for part in parts])
-    most_nodes, most_arcs, most_pins = np.maximum(sizes.max(axis=0), 2).tolist()
+    usable = np.concatenate([part.usable[part.graph.twin] for part in parts])
+    back = packing.graph.twin[arcs]
+    most_nodes, most_arcs, most_pins, _ = np.maximum(sizes.max(axis=0), 2).tolist()
     plan = run_plan(most_pins)
     entries = int((plan.sets[sizes[:, 2]] * sizes[:, 0]).max())
     return Windows(
-        at=np.cumsum(np.vstack(([0, 0, 0], sizes)), axis=0),
+        at=np.cumsum(np.vstack(([0, 0, 0, 0], sizes)), axis=0),
         graph=graph,
         arcs=arcs,
-        weight=np.where(usable, packing.rebated_weight[arcs], np.inf),
-        resource=packing.resource[arcs],
+        weight=np.where(usable, packing.rebated_weight[back], np.inf),
+        resource=packing.resource[back],
         terminals=np.concatenate([part.terminals for part in parts]),
         order_is_guessed=~packing.on_one_face & (sizes[:, 2] > 3),
-        cost=np.empty(most_arcs),
+        toll=np.zeros(most_pins * most_nodes) if tolls is None else np.concatenate(own),
         plan=plan,
         tables=new_tables(most_nodes, most_arcs, entries, most_pins),
     )
 
 
 @inner
-def has_window(windows: Windows, net: int) -> bool:
-    return windows.at[net + 1, 0] > windows.at[net, 0]
+def has_window(at: Ints, net: int) -> bool:
+    return at[net + 1, 0] > at[net, 0]
 
 
 @inner
-def window_entries(windows: Windows, net: int) -> int:
+def window_entries(at: Ints, sets: Ints, net: int) -> int:
     """How many table entries the net's recursion fills."""
-    at = windows.at
-    return windows.plan.sets[at[net + 1, 2] - at[net, 2]] * (at[net + 1, 0] - at[net, 0])
+    return sets[at[net + 1, 2] - at[net, 2]] * (at[net + 1, 0] - at[net, 0])
 
 
 @inner
@@ -107,13 +117,18 @@ def route_in_window(windows: Windows, net: int, charge: Floats, tree: Ints) -> i
         whole.edge,
         whole.forward,
     )
-    terminals, cost = windows.terminals[at[net, 2] : at[net + 1, 2]], windows.cost
+    terminals, plan, tables = (
+        windows.terminals[at[net, 2] : at[net + 1, 2]],
+        windows.plan,
+        windows.tables,
+    )
     for arc in range(first, last):
-        cost[arc - first] = windows.weight[arc] + charge[windows.resource[arc]]
-    plan = windows.plan
-    if fill(graph, cost, terminals, plan, windows.tables) == np.inf:
+        tables.reverse_cost[arc - first] = windows.weight[arc] + charge[windows.resource[arc]]
+    toll = windows.toll[at[net, 3] :]
+    value = fill(graph, toll, terminals, plan, tables)
+    if value == np.inf:
         return 0
-    size = trace(graph, terminals, plan, windows.tables, tree)
+    size = trace(graph, toll, terminals, plan, tables, tree, False)
     for index in range(size):
         tree[index] = windows.arcs[first + tree[index]]
     return size

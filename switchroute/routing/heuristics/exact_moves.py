@@ -1,14 +1,18 @@
 """Exact re-solves on CP-SAT: of a few nets, or of all nets in a narrow window."""
 
+import math
+
 import numpy as np
 
 from switchroute.engine.limits import Limits
+from switchroute.routing.blossoms import Blossoms
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.incumbent import Incumbent
 from switchroute.routing.prices import Pricer
 from switchroute.routing.sat_search import SatSearch
 
-_WORK = 0.3
+_WORK, _FIRST_WORK = 0.3, 0.1
+_NARROWEST = 0.05
 _PRICE_STEPS = 20
 _MOST_ARCS = 30_000
 
@@ -56,22 +60,33 @@ class FewNets:
 
 
 class NarrowWindow:
-    """Routes all nets on the arcs of the blend, of the incumbent, and of least excess."""
+    """Routes all nets on the arcs of the blend, of the incumbent, and of least excess.
+
+    A window that holds every arc of any better routing proves the optimum as well.
+    """
 
     def __init__(self, incumbent: Incumbent, random: np.random.Generator) -> None:
         self._incumbent, self._random = incumbent, random
         self._width, self._work = 0.0, _WORK
+        self._blossoms: Blossoms | None = None
 
     def step(self, guide: Guide, limits: Limits) -> float:
         incumbent, valuation = self._incumbent, guide.valuation
-        chosen = guide.support() | incumbent.arcs()
-        if self._width:
-            widest = valuation.excess_for(_MOST_ARCS) * 0.999 - 1e-9
-            chosen |= valuation.within(min(self._width * guide.packing.typical_weight, widest))
-        search = SatSearch(valuation, incumbent.run.cutoff, chosen)
+        if guide.packing.blossoms is not self._blossoms:
+            self._blossoms, self._width, self._work = (
+                guide.packing.blossoms,
+                _NARROWEST,
+                _FIRST_WORK,
+            )
+        widest = (valuation.excess_for(_MOST_ARCS) * 0.999 - 1e-9) / guide.packing.typical_weight
+        chosen = guide.window(min(self._width, widest)) | incumbent.arcs()
+        target = incumbent.run.cutoff
+        search = SatSearch(valuation, target, chosen)
         finding = search.solve(limits, self._work, int(self._random.integers(2**31)))
         incumbent.offer(finding.trees)
         if finding.complete:
+            if target < math.inf and chosen[valuation.surviving(target)].all():
+                incumbent.run.raise_bound(target + 1)
             self._width += 0.25
         else:
             self._width, self._work = max(0.0, self._width - 0.25), self._work * 1.3

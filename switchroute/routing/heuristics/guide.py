@@ -1,5 +1,6 @@
 """What the heuristics steer by: the latest prices, the blend behind them, and routers."""
 
+import copy
 import math
 
 import numpy as np
@@ -16,10 +17,7 @@ class Guide:
 
     def __init__(self, valuation: Valuation, blend: Blend) -> None:
         self.valuation, self.packing = valuation, valuation.packing
-        self._blend = [
-            ([*trees], np.array(shares))
-            for trees, shares in zip(blend.trees, blend.shares, strict=True)
-        ]
+        self._blend = copy.copy(blend)
         self._routers: dict[float, Router] = {}
 
     def router(self, width: float) -> Router:
@@ -34,21 +32,19 @@ class Guide:
                     order if width < 4 or len(pins) > 2 else None
                     for order, pins in zip(valuation.orders, packing.terminals, strict=True)
                 ]
-                chosen = valuation.within(width * packing.typical_weight)
-                self._routers[width] = Router(packing, chosen, orders)
+                self._routers[width] = Router(packing, self.window(width), orders, valuation.prices)
         return self._routers[width]
 
     def sample(self, random: np.random.Generator) -> list[Ints]:
         """One of each net's trees, with its share as the chance."""
-        draws = random.random(len(self._blend))
-        return [
-            trees[min(int(np.searchsorted(np.cumsum(shares), draw)), len(trees) - 1)]
-            for (trees, shares), draw in zip(self._blend, draws, strict=True)
-        ]
+        return self._blend.sample(random)
 
-    def support(self) -> Flags:
-        """For each net, the arcs of its known trees."""
-        return self.packing.arcs_of([np.concatenate(trees) for trees, _ in self._blend])
+    def window(self, width: float) -> Flags:
+        """For each net, the arcs of its known trees and of this excess, in typical weights."""
+        chosen = self._blend.support()
+        return (
+            chosen | self.valuation.within(width * self.packing.typical_weight) if width else chosen
+        )
 
     def hill(self, tree: Ints, random: np.random.Generator) -> Floats:
         """Extra prices around a random node of a tree, to push wires onto another way round."""
@@ -64,9 +60,9 @@ class Guide:
     def pick_detoured(self, trees: Trees, random: np.random.Generator) -> int:
         """A net at random, the likelier the more excess its tree has."""
         packing, valuation = self.packing, self.valuation
-        priced = [
-            packing.rebated_weight[t].sum() + valuation.prices[packing.resource[t]].sum()
-            for t in trees
-        ]
-        chance = np.maximum(priced - valuation.best, 0) + 0.1 * packing.typical_weight
+        costs = valuation.arc_costs
+        priced = [costs[tree].sum() for tree in trees]
+        pairs = zip(valuation.trees, valuation.best, strict=True)
+        best = np.array([low if tree is None else costs[tree].sum() for tree, low in pairs])
+        chance = np.maximum(priced - best, 0) + 0.1 * packing.typical_weight
         return int(random.choice(len(trees), p=chance / chance.sum()))

@@ -4,13 +4,17 @@ Nets may overlap at a penalty that grows each round, and each overfull resource 
 that the nets with the cheapest alternatives give way first.
 """
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
 from switchroute.engine.limits import Limits
 from switchroute.graphs.arrays import Floats, Ints
+from switchroute.routing.pressure import OVERLAPS, ROUND, new_pressure
 from switchroute.routing.reroute import Router
+
+# Between two looks at the limits: estimated seconds, and rounds.
+_BATCH, _MOST_ROUNDS = 0.01, 64
 
 
 @dataclass(frozen=True)
@@ -54,37 +58,25 @@ def negotiate(
 
     The net `held` keeps its tree for the first half of the rounds.
     """
-    packing = router.packing
-    typical, history = packing.typical_weight, prices.copy()
-    penalty, fewest, deadline = schedule.penalty * typical, np.inf, 0
-    for turn in range(1, schedule.rounds + 1):
+    packing, typical = router.packing, router.packing.typical_weight
+    penalty, *settings = astuple(schedule)
+    pressure = new_pressure(prices, penalty * typical, typical, *settings)
+    everyone, count, goes_on = np.arange(packing.nets), 2, True
+    while goes_on:
         limits.check()
-        nets = random.permutation(packing.nets)
-        nets = nets[nets != held] if 2 * turn < schedule.rounds else nets
-        router.reroute(nets, history, penalty, turn % schedule.period > 0)
-        over = router.usage - packing.capacity
-        if over.max() <= 0:
-            return router.is_complete
-        overlaps = over[over > 0].sum()
-        if overlaps < fewest or penalty < typical:
-            fewest, deadline = overlaps, turn + max(40, schedule.rounds // 2)
-        elif turn > deadline:
-            break
-        # Prices that fall behind the penalty would no longer move anyone.
-        step = schedule.step * max(typical, penalty / 2)
-        # And if they fell quickly, the last few overlaps would only go round in circles.
-        relief = schedule.relief * (1 if penalty < typical else min(1, overlaps / 20))
-        history += step * np.maximum(over, -relief)
-        np.maximum(history, 0, out=history)
-        penalty = min(penalty * schedule.growth, 1e6 * typical)
-    return False
+        nets, before = everyone, router.effort
+        if held >= 0 and (left := schedule.rounds // 2 - int(pressure.state[ROUND]) - 1) > 0:
+            nets, count = everyone[everyone != held], min(count, left)
+        goes_on = router.play(random.permuted(np.tile(nets, (count, 1)), axis=1), pressure)
+        count = min(1 + int(count * _BATCH / (router.effort - before)), _MOST_ROUNDS)
+    return pressure.state[OVERLAPS] == 0 and router.is_complete
 
 
 def polish(router: Router, nets: Ints, random: np.random.Generator) -> list[Ints]:
     """Shorten these nets of a routing in the room that the others leave, while that gains."""
-    packing = router.packing
-    best, free = router.trees, np.zeros(len(packing.capacity))
-    cost = sum(packing.rebated_weight[tree].sum() for tree in best)
-    while (shorter := router.reroute(random.permutation(nets), free, np.inf)) < cost:
-        best, cost = router.trees, shorter
-    return best
+    best, weight, free = router.trees, router.weight, np.zeros(len(router.usage))
+    while True:
+        router.reroute(random.permutation(nets), free, np.inf)
+        if router.weight >= weight:
+            return best
+        best, weight = router.trees, router.weight

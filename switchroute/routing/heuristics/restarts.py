@@ -10,6 +10,7 @@ from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.negotiation import Schedule, negotiate, polish
 from switchroute.routing.incumbent import Incumbent
 
+_STEADY = Schedule(penalty=0.1, growth=1.0, step=0.1, relief=0.05, rounds=150)
 _QUICK = Schedule(penalty=0.3, growth=1.01, step=0.3, relief=0.1, rounds=300)
 _BRISK = Schedule(penalty=0.5, growth=1.02, step=0.3, relief=0.1, rounds=400, period=15)
 _FIRM = Schedule(penalty=0.9, growth=1.005, step=0.3, relief=0.03, rounds=700, period=5)
@@ -24,6 +25,8 @@ _PRESETS = (
     (_GENTLE, 4.0),
     (_FIRM, math.inf),
 )
+# In the knock-knee model the blend is nearly a routing, so its own arcs are tried first.
+_NEAR_PRESETS = ((_STEADY, 0.0), (_STEADY, 0.1), _PRESETS[0], (_STEADY, 0.5), *_PRESETS[1:])
 # From this many nodes times nets on, the slow presets wait until there is a first routing.
 _LARGE = 50_000
 _FIRST_PRESETS = ((_BRISK, math.inf), (_BRISK, math.inf), (_FIRM, math.inf))
@@ -38,10 +41,13 @@ class Restarts:
         self._elite: list[tuple[tuple[float, float], Schedule, float]] = []
         packing = incumbent.board.packing
         self._is_large = packing.nets * packing.graph.nodes >= _LARGE
-        self._turn = 0
+        self._presets = _NEAR_PRESETS if incumbent.board.model == "knock-knee" else _PRESETS
+        self._turn, self._packing = 0, packing
 
     def step(self, guide: Guide, limits: Limits) -> float:
         random, packing = self._random, guide.packing
+        if packing.blossoms is not self._packing.blossoms:  # far better prices: begin anew
+            self._turn, self._packing, self._elite = 0, packing, []
         schedule, width = self._settings()
         router = guide.router(width)
         before = router.effort
@@ -61,11 +67,13 @@ class Restarts:
 
     def _settings(self) -> tuple[Schedule, float]:
         random = self._random
-        if self._turn > 1 and random.random() < 0.6:
+        if self._turn > len(self._presets) // 4 and random.random() < 0.6:
             rank = min(random.integers(len(self._elite), size=2))
             _, schedule, width = self._elite[rank]
             return schedule.varied(random, 0.4), width
-        presets = _FIRST_PRESETS if self._is_large and self._incumbent.trees is None else _PRESETS
+        presets = (
+            _FIRST_PRESETS if self._is_large and self._incumbent.trees is None else self._presets
+        )
         schedule, width = presets[self._turn % len(presets)]
         self._turn += 1
         return (schedule if self._turn <= len(presets) else schedule.varied(random, 0.6)), width

@@ -48,7 +48,7 @@ class PrimalSearch:
                 _Entry(FewNets(incumbent, random), 1, True, due=0.06),
             ]
 
-    def step(self, guide: Guide, limits: Limits) -> None:
+    def step(self, guide: Guide, limits: Limits) -> float:
         run, has_routing = self._incumbent.run, self._incumbent.trees is not None
         ready = [entry for entry in self._entries if has_routing or not entry.needs_routing]
         entry, before = min(ready, key=lambda entry: entry.due), run.upper
@@ -61,3 +61,4 @@ class PrimalSearch:
         if run.upper < before:
             name = type(entry.heuristic).__name__
             run.notice(f"{name} found {run.scale.real(run.upper)}", detail=True)
+        return effort

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from switchroute.engine.loop import Separator
 from switchroute.graphs.arrays import Floats
+from switchroute.model import Options
 from switchroute.routing.board import Board
 from switchroute.routing.interleaving import Interleaving
 from switchroute.routing.preprocess import critical_cuts
@@ -29,6 +30,10 @@ CLASSES = (
     "crossing",
 )
 DEFAULT_CLASSES = ("steiner-cut", "flow-balance", "critical-cut", "parity", "crossing")
+
+
+def chosen_classes(options: Options) -> tuple[str, ...]:
+    return DEFAULT_CLASSES if options.cuts is None else options.cuts
 
 
 def select_separators(
