@@ -8,16 +8,15 @@ import csv
 import math
 import sys
 import time
-from pathlib import Path
 
 import click
 
 import switchroute
 from switchroute.formats import read
+from tests.benchmarks.tables import DATA, header, line
 from tests.survivable.instances import MODELS, TABLE_ONE, telephone_network
 from tests.survivable.reference import flow_mip
 
-DATA = Path(__file__).parents[3] / "shared" / "data"
 SEEDS = (1, 2, 3)
 
 
@@ -28,16 +27,6 @@ def timed(instance, model, limit):
     seconds = time.perf_counter() - started
     switchroute.verify(instance, result)
     return result, seconds
-
-
-def line(*cells):
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def header(title, *cells):
-    print(f"\n{title}\n")
-    line(*cells)
-    line(*["---"] * len(cells))
 
 
 def listed(folder, name):
@@ -57,7 +46,7 @@ def reference(_):
             result, seconds = timed(instance, model, 2)
             value = result.upper_bound if result.status == "optimal" else result.status
             yield value == (row[model] if row[model] == "infeasible" else float(row[model]))
-            cells += value, f"{seconds:.2f}"
+            cells += str(value), f"{seconds:.2f}"
         line(row["file"], *cells)
 
 
@@ -69,7 +58,7 @@ def tsplib(_):
             for model in MODELS:
                 result, seconds = timed(instance, model, 60)
                 yield result.status == "optimal" and result.upper_bound <= int(row["optimal_tour"])
-                cells += result.upper_bound, f"{seconds:.2f}"
+                cells += str(result.upper_bound), f"{seconds:.2f}"
             line(row["file"], row["optimal_tour"], *cells)
 
 
@@ -114,7 +103,7 @@ def large(limits):
             instance, model = telephone_network(row, 1, 10, half), MODELS[(index + half) % 2]
             result, seconds = timed(instance, model, limit)
             yield result.gap is not None
-            bounds = result.lower_bound, result.upper_bound, f"{result.gap or 0:.3%}"
+            bounds = str(result.lower_bound), str(result.upper_bound), f"{result.gap or 0:.3%}"
             line(instance.name, model, result.status, *bounds, f"{seconds:.1f}")
 
 

@@ -1,102 +1,132 @@
-"""The router against the flow MIP: `python -m tests.benchmarks.peers [--peer NAME]...`.
+"""The router against the flow MIP: `python -m tests.benchmarks.peers [PART...]`.
 
-Both run as whole processes on the six published boxes, with a warm kernel cache; the router also
-inside one warm process. Of several peers the fastest counts for each box, and a time-out counts as
-the limit. The exit code is 1 if the router is under 30 times faster or takes 600 MB.
+The parts are published (six boxes and a mirrored copy of each) and generated (30 boxes). The
+fastest peer counts for each box. A time-out counts as the limit, so a limit under 300 s can only
+lower a ratio. The exit code is 1 if a target is missed.
 """
 
-import json
-import os
-import statistics
-import subprocess
+import itertools
 import sys
 import tempfile
-import threading
-import time
+from dataclasses import dataclass
 from pathlib import Path
+from statistics import geometric_mean, median
 
 import click
 
+from switchroute.engine.scale import round_up
 from switchroute.formats import sbx
+from switchroute.generate import generate
+from switchroute.routing.preprocess import find_obstacle
+from switchroute.routing.prices import Pricer
+from tests.benchmarks.processes import fastest_peer, warm_runs, whole_run
 from tests.benchmarks.tables import PUBLISHED, header, line
 from tests.routing.boxes import classic, mirrored
+from tests.routing.enumeration import laid
 
-PEER = """
-import sys, switchroute
-from tests.routing.flow_mip import flow_mip
-print(round(flow_mip(switchroute.read(sys.argv[1]), engine=sys.argv[2])))
-"""
-WARM = """
-import statistics, sys, switchroute
-box = switchroute.read(sys.argv[1])
-print(statistics.median([switchroute.solve(box).seconds for _ in range(6)][1:]))
-"""
+PEERS = "HIGHS", "SCIP", "CP_SAT"
+WHOLE_RATIO, WARM_RATIO, MEGABYTES, FIRST_RUN = 50, 150, 600, 10
+# A box that takes longer than this runs as a process with its median seed only.
+QUICK = 2
 
 
-def process(arguments, limit, **environment):
-    """Seconds, peak megabytes and the output, which is None after a time-out."""
-    with tempfile.TemporaryFile("w+") as output:
-        started = time.perf_counter()
-        child = subprocess.Popen(
-            [sys.executable, *arguments], stdout=output, env=os.environ | environment
-        )
-        timer = threading.Timer(limit, child.kill)
-        timer.start()
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - started
-        timer.cancel()
-        output.seek(0)
-        if status and seconds < limit:
-            raise RuntimeError(f"{arguments} failed")
-        return min(seconds, limit), usage.ru_maxrss // 1024, None if status else output.read()
+@dataclass
+class Row:
+    whole: float
+    warm: float
+    worst: float
+    peer: float
+    megabytes: int
+    is_hard: bool
 
 
-def router(path, optimum, **environment):
-    command = ["-m", "switchroute", "solve", str(path), "--json", "-q"]
-    seconds, megabytes, text = process(command, 300, **environment)
-    assert (json.loads(text)["status"], json.loads(text)["upper_bound"]) == ("optimal", optimum)
-    return seconds, megabytes
+def published():
+    for name, optimum in PUBLISHED.items():
+        yield name, classic(name), optimum
+        yield f"{name}, mirrored", mirrored(classic(name)), optimum
 
 
-def fastest_peer(path, optimum, peers, limit):
-    """Each peer gets only as long as the fastest before it took."""
-    winner = "time-out"
-    for peer in peers:
-        limit, _, text = process(["-c", PEER, str(path), peer], limit)
-        if text is not None:
-            assert int(text.split()[-1]) == optimum
-            winner = peer
-    return limit, winner
+def generated():
+    """Random boxes of the published sizes, but for those that one straight cut rules out."""
+
+    def box(seed):
+        size, density = [(17, 15), (23, 15), (18, 16)][seed % 3], [0.8, 0.9, 1][seed // 3 % 3]
+        return generate(*size, density=density, pins=[(2, 4), (2, 6)][seed % 2], seed=seed)
+
+    boxes = (each for each in map(box, itertools.count()) if not find_obstacle(laid(each)[0]))
+    return ((each.name.removeprefix("random-"), each, None) for each in itertools.islice(boxes, 30))
+
+
+def root_bound(box):
+    """The tree formulation's LP bound, rounded up; None if that LP has no solution."""
+    board, run = laid(box)
+    pricer = Pricer(board.packing, run.limits)
+    for _ in pricer.converge(500):
+        pass
+    return None if pricer.is_hopeless else int(round_up(pricer.best.bound))
+
+
+def compare(name, box, optimum, path, peers, limit):
+    """Print a box's row. All answers must agree, and fit the bounds of a run that timed out."""
+    path.write_text(sbx.dumps(box))
+    runs = warm_runs(path, limit)
+    seconds = [min(run[0], limit) for run in runs] + [limit] * (5 - len(runs))
+    warm = median(seconds)
+    seeds = range(5) if warm < QUICK else [seconds.index(warm)] if warm < limit else []
+    wholes = [whole_run(path, limit, seed) for seed in seeds]
+    peer, winner, answer = fastest_peer(path, peers, limit)
+    answers = {upper for _, status, _, upper in runs if status in ("optimal", "infeasible")}
+    answers |= {result["upper_bound"] for *_, result in wholes if result}
+    answers |= {*[answer] * bool(winner), *[optimum] * bool(optimum)}
+    _, _, lower, upper = runs[-1]
+    assert len(answers) <= 1, (name, answers)
+    assert all((lower or 0) <= value <= (upper or value) for value in answers if value), name
+    root, whole = root_bound(box), median([run[0] for run in wholes] or [limit])
+    value = next(iter(answers)) or "none" if answers else f"{lower} to {upper or '?'}"
+    times = (f"{time:.2f}" for time in (whole, warm, max(seconds)))
+    line(
+        name,
+        len(box.nets),
+        root or "none",
+        value,
+        *times,
+        f"{peer:.1f} {winner}" if winner else "time-out",
+    )
+    is_hard = answers == {None} or (root or 0) < (next(iter(answers), None) or lower)
+    return Row(whole, warm, max(seconds), peer, max([run[1] for run in wholes] or [0]), is_hard)
+
+
+def summarise(rows):
+    """Print the part's totals; True if it meets the targets."""
+    whole = geometric_mean(row.peer / row.whole for row in rows)
+    warm = geometric_mean(row.peer / row.warm for row in rows)
+    megabytes = max(row.megabytes for row in rows)
+    print(f"\nGeometric mean: {whole:.0f} times faster as a process, {warm:.0f} times warm.")
+    print(f"Warm: median {median(row.warm for row in rows):.2f} s, ", end="")
+    print(f"worst {max(row.worst for row in rows):.1f} s. At most {megabytes} MB.")
+    print(f"{sum(row.is_hard for row in rows)} of {len(rows)} have a root gap or no routing.")
+    return whole >= WHOLE_RATIO and warm >= WARM_RATIO and megabytes < MEGABYTES
+
+
+PARTS = {"published": published, "generated": generated}
 
 
 @click.command(help=__doc__)
-@click.option("--peer", "peers", multiple=True, type=click.Choice(["HIGHS", "SCIP", "CP_SAT"]))
-@click.option("--limit", default=300.0, help="Seconds for a peer.")
-@click.option("--mirrored", "mirror", is_flag=True, help="Add a mirrored copy of each box.")
-def main(peers, limit, mirror):
-    boxes = [(name, classic(name)) for name in PUBLISHED]
-    boxes += [(name, mirrored(box)) for name, box in boxes if mirror]
-    whole, warm, peak = [], [], 0
+@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
+@click.option("--peer", "peers", multiple=True, type=click.Choice(PEERS), help="Default: all.")
+@click.option("--limit", default=300.0, help="Seconds for one run, of a peer or the router.")
+def main(parts, peers, limit):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "box.sbx")
         path.write_text(sbx.dumps(classic("difficult")))
-        first, _ = router(path, 464, NUMBA_CACHE_DIR=folder)
-        header(
-            "Seconds; the router's are medians of 5", "box", "process", "warm", "MB", "peer", "by"
-        )
-        for name, box in boxes:
-            path.write_text(sbx.dumps(box))
-            times, sizes = zip(*(router(path, PUBLISHED[name]) for _ in range(5)), strict=True)
-            inside = float(process(["-c", WARM, str(path)], 300)[2])
-            peer, winner = fastest_peer(path, PUBLISHED[name], peers or ["HIGHS"], limit)
-            ours, peak = statistics.median(times), max(peak, *sizes)
-            whole.append(peer / ours)
-            warm.append(peer / inside)
-            line(name, f"{ours:.2f}", f"{inside:.2f}", max(sizes), peer, winner)
-    ratios = statistics.geometric_mean(whole), statistics.geometric_mean(warm)
-    print("\nGeometric mean: {:.0f} times faster as a process, {:.0f} times warm.".format(*ratios))
-    print(f"The first run, which compiles, took {first:.1f} s on difficult.")
-    sys.exit(ratios[0] < 30 or peak >= 600 or first > 20)
+        first = [whole_run(path, 300, NUMBA_CACHE_DIR=f"{folder}/{n}")[0] for n in range(3)]
+        print(f"The first run, which compiles, takes {median(first):.1f} s on difficult.")
+        met = median(first) <= FIRST_RUN
+        for part in parts or PARTS:
+            columns = "box", "nets", "root", "optimum", "process", "warm", "worst", "peer"
+            header(f"{part}: seconds, with a limit of {limit:g}", *columns)
+            met &= summarise([compare(*box, path, peers or PEERS, limit) for box in PARTS[part]()])
+    sys.exit(not met)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""What the routing benchmarks share: where the data is, and Markdown tables."""
+"""What the benchmarks share: where the data is, and Markdown tables."""
 
 from pathlib import Path
 

@@ -1,0 +1,74 @@
+"""The router and its peers, each timed in a process of its own."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+
+PEER = """
+import sys, switchroute
+from tests.routing.flow_mip import flow_mip
+value = flow_mip(switchroute.read(sys.argv[1]), engine=sys.argv[2])
+print("answer", "null" if value is None else round(value))
+"""
+WARM = """
+import json, sys, time, switchroute
+for search in ("auto", "cp-sat"):
+    switchroute.solve(switchroute.read("instances/augmented-dense.sbx"), search=search)
+box, runs = switchroute.read(sys.argv[1]), []
+for seed in range(5):
+    started = time.perf_counter()
+    result = switchroute.solve(box, seed=seed, time_limit=float(sys.argv[2]))
+    seconds = time.perf_counter() - started
+    runs.append((seconds, result.status, result.lower_bound, result.upper_bound))
+    if result.status not in ("optimal", "infeasible"):
+        break
+print(json.dumps(runs))
+"""
+
+
+def process(arguments, limit, **environment):
+    """Seconds, peak megabytes and the output, which is None after a time-out."""
+    with tempfile.TemporaryFile("w+") as output:
+        started = time.perf_counter()
+        child = subprocess.Popen(
+            [sys.executable, *map(str, arguments)], stdout=output, env=os.environ | environment
+        )
+        timer = threading.Timer(limit, child.kill)
+        timer.start()
+        _, status, usage = os.wait4(child.pid, 0)
+        seconds = time.perf_counter() - started
+        timer.cancel()
+        output.seek(0)
+        if seconds < limit and os.waitstatus_to_exitcode(status) not in (0, 3):
+            raise RuntimeError(f"{arguments} failed")
+        return (
+            min(seconds, limit),
+            usage.ru_maxrss // 1024,
+            output.read() if seconds < limit else None,
+        )
+
+
+def whole_run(path, limit, seed=0, **environment):
+    """The seconds and megabytes of `switchroute solve`, and its result unless it timed out."""
+    command = ["-m", "switchroute", "solve", path, "--json", "-q", "--seed", seed]
+    seconds, megabytes, text = process(command, limit, **environment)
+    return seconds, megabytes, text and json.loads(text)
+
+
+def warm_runs(path, limit):
+    """Seconds, status and both bounds for the seeds 0 to 4, up to the first time-out."""
+    return json.loads(process(["-c", WARM, path, limit], 6 * limit + 60)[2])
+
+
+def fastest_peer(path, peers, limit):
+    """Seconds, name and answer; each peer gets only as long as the fastest before it took."""
+    winner = answer = None
+    for peer in peers:
+        limit, _, text = process(["-c", PEER, path, peer], limit)
+        if text is not None:
+            winner, answer = peer, json.loads(text.split("answer")[1].split()[0])
+    return limit, winner, answer
