@@ -1,4 +1,4 @@
-"""The manual's Python examples and the README's commands run, and its links lead somewhere."""
+"""The manual's Python examples and commands run, and its links lead somewhere."""
 
 import os
 import re
@@ -30,14 +30,22 @@ def test_python_examples(page, folder):
         exec(compile(block, page.name, "exec"), {})
 
 
-def test_the_readmes_commands(folder):
-    lines = [line for block in blocks(PAGES[0], "sh") for line in block.splitlines()]
-    commands = [
-        shlex.split(line, comments=True) for line in lines if line.startswith("switchroute")
-    ]
-    assert len(commands) > 3
-    for command in commands:
-        environment = os.environ | {"PYTHONPATH": str(ROOT)}
+def commands(page):
+    """The lines of the page's code blocks that call switchroute."""
+    fenced = "".join(page.read_text().split("```")[1::2])
+    lines = re.findall(r"^(?:\$ )?(switchroute .*)", fenced, re.MULTILINE)
+    return [shlex.split(line, comments=True) for line in lines]
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if commands(p)], ids=lambda p: p.name)
+def test_commands(page, folder):
+    """A page's example file stands for each `.stp` file that its commands name."""
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    for command in commands(page):
+        for name in (word for word in command if word.endswith(".stp")):
+            Path(name).write_text(
+                re.search(r"SECTION Graph.*?EOF\n", page.read_text(), re.DOTALL)[0]
+            )
         subprocess.run([sys.executable, "-m", *command], env=environment, check=True)
 
 
