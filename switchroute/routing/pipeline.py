@@ -26,7 +26,7 @@ from switchroute.routing.sharing import take_turns, work_side_by_side
 from switchroute.routing.tightening import can_tighten
 from switchroute.routing.valuation import Valuation
 
-_MOST_PRICE_STEPS = 500
+_MOST_PRICE_STEPS, _STEPS_WITH_DEAR_VIAS = 500, 16
 _LP_ARCS = 600
 # The loop's budget: rounds, and rounds times columns.
 _LP_ROUNDS, _LP_WORK = 12, 6000
@@ -43,6 +43,7 @@ class Pipeline:
         self._any_routing = any_routing
         self._classes = chosen_classes(run.options)
         self._has_blossoms = can_tighten(board, self._classes)
+        self._most_steps = _STEPS_WITH_DEAR_VIAS if via_costs_to_try(board) else _MOST_PRICE_STEPS
 
     def steps(self) -> Iterator[float]:
         """Runs until the run is closed; yields estimated seconds of work along the way."""
@@ -76,15 +77,8 @@ class Pipeline:
         run = self._run
         self._record(pricer.best)
         self.incumbent.offer(pricer.best.routing())
-        # With dear vias plain prices creep, and `Proof` has better ones.
-        spent, most_steps = 0.0, 16 if via_costs_to_try(self._board) else _MOST_PRICE_STEPS
-        while not (run.closed or pricer.converged or pricer.steps == most_steps):
-            if (
-                self._has_blossoms
-                and pricer.steps >= _STEPS_BEFORE_BLOSSOMS
-                and not _is_rising(pricer)
-            ):
-                break
+        spent = 0.0
+        while not run.closed and self._is_worth_a_step(pricer):
             # Early prices are poor guides, but where steps are slow a first routing cannot wait.
             overdue = run.upper == math.inf and (self._any_routing or pricer.effort > 0.2)
             if pricer.steps % 4 == 0 and (overdue or pricer.steps >= 16):
@@ -98,6 +92,15 @@ class Pipeline:
                 self._record(pricer.best)
             before, spent = spent, pricer.effort + primal.effort
             yield spent - before
+
+    def _is_worth_a_step(self, pricer: Pricer) -> bool:
+        """Plain prices, which alone make a certificate, give way where `Proof` has better ones."""
+        if pricer.converged or pricer.steps == self._most_steps:
+            return False
+        if self._has_blossoms and pricer.steps >= _STEPS_BEFORE_BLOSSOMS:
+            blend = pricer.blend  # is it about to prove one unit more?
+            return blend.overuse < 0.05 and round_up(pricer.best.bound) < blend.cost - 0.05
+        return True
 
     def _record(self, valuation: Valuation) -> None:
         """Prices over the whole graph prove their bound to anyone: keep them as a certificate."""
@@ -136,9 +139,3 @@ class Pipeline:
             work_side_by_side(proof, primal, run)
         else:
             yield from take_turns(proof, primal, run)
-
-
-def _is_rising(pricer: Pricer) -> bool:
-    """Whether plain prices, which alone make a certificate, are about to prove one unit more."""
-    blend = pricer.blend
-    return blend.overuse < 0.05 and round_up(pricer.best.bound) < blend.cost - 0.05

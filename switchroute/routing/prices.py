@@ -33,14 +33,17 @@ _SQUEEZE_AFTER, _SQUEEZE_STEPS, _SQUEEZE_STIFFNESS = 50, 200, 1e6
 
 
 class Pricer:
-    """Raises the price bound of a packing. `best` is the valuation with the highest bound."""
+    """Raises the price bound of a packing. `best` is the valuation with the highest bound.
+
+    `effort` estimates the seconds of work so far. A `helper` thread prices half of the nets.
+    """
 
     def __init__(self, packing: Packing, limits: Limits, helper: Executor | None = None) -> None:
         self._packing, self._limits = packing, limits
         self._solver = CheapestTrees(packing, net_plans(packing), limits, helper)
         self.effort = 0.0
         self.best = self._evaluate(np.zeros(len(packing.capacity)))
-        self._record = self.best.bound
+        self._record = self.best.bound  # the highest bound in the present packing
         self.steps = self._idle_steps = self._squeezes_left = 0
         self._guesser: Router | None = None
         self.blend = Blend(packing, self._trees(self.best))

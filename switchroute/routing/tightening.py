@@ -32,9 +32,9 @@ def tighten_prices(board: Board, pricer: Pricer, run: Run) -> Iterator[None]:
         if pricer.is_hopeless or (gain < _LEAST_GAIN and pricer.is_within(_NEAR / 3)):
             break
         bounds.append(pricer.best.bound)
-        found = _separate(pricer)
-        run.cuts["parity"] += found
-        if not found and (pricer.converged or pricer.is_within(_NEAR / 2)):
+        if found := _separate(pricer):
+            run.cuts["parity"] += found
+        elif pricer.converged or pricer.is_within(_NEAR / 2):
             break
         yield from pricer.converge(_STEPS_PER_ROUND)
 

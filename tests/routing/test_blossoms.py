@@ -126,10 +126,10 @@ def test_the_junction_search_alone_agrees_with_the_flow_mip(threads, monkeypatch
     for seed in range(100, 200):
         box, events = crowded(seed), []
         result = switchroute.solve(box, threads=threads, progress=events.append)
-        if "parity" in result.cuts:
+        nodes = max((event.nodes for event in events if isinstance(event, Progress)), default=0)
+        if nodes or "parity" in result.cuts:
             assert result.status in ("optimal", "infeasible")
             assert result.upper_bound == pytest.approx(optimum(seed), abs=1e-6), seed
-            nodes = max(event.nodes for event in events if isinstance(event, Progress))
             outcomes[result.status] += 1
             outcomes["branched"] += nodes > 1
     assert min(outcomes[key] for key in ("optimal", "infeasible", "branched")) >= 2, outcomes

@@ -42,9 +42,9 @@ class Guide:
     def window(self, width: float) -> Flags:
         """For each net, the arcs of its known trees and of this excess, in typical weights."""
         chosen = self._blend.support()
-        return (
-            chosen | self.valuation.within(width * self.packing.typical_weight) if width else chosen
-        )
+        if width:
+            chosen |= self.valuation.within(width * self.packing.typical_weight)
+        return chosen
 
     def hill(self, tree: Ints, random: np.random.Generator) -> Floats:
         """Extra prices around a random node of a tree, to push wires onto another way round."""
