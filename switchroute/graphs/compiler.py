@@ -1,20 +1,60 @@
-"""numba's compiler without the work that our kernels do not need, for a quicker start.
+"""numba's compiler without the work that our kernels do not need, for a quicker first run.
 
 numba optimises each function and turns it into machine code, then does both again inside every
 caller. An `inner` function is never run by itself, so here it stays as LLVM code until a kernel
-takes it in. And kernels count no references, so they need no round that prunes those. No
-kernel calls another, so the cache need not hold LLVM code, which is slow to load.
+takes it in. And kernels count no references, so they need no passes that prune those.
 """
 
+from collections.abc import Callable
 from types import SimpleNamespace
 from typing import Any
 
-from llvmlite.binding import parse_assembly
+import llvmlite.binding as llvm
+import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.types.misc import unliteral
+
+from switchroute.graphs.machine_code import Code
+
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
 
 
-class _InnerLibrary(JITCodeLibrary):
+def compile_kernel(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Code:
+    """The function's machine code for arguments like these."""
+    dispatcher = numba.njit(pipeline_class=_KernelCompiler, **_OPTIONS)(function)
+    dispatcher.compile(tuple(map(numba.typeof, arguments)))
+    (result,) = dispatcher.overloads.values()
+    names = result.fndesc.llvm_cpython_wrapper_name, result.fndesc.env_name
+    return Code(result.library._get_compiled_object(), *names)
+
+
+def inner_dispatcher(function: Callable[..., Any]) -> Any:
+    options = {"no_cpython_wrapper": True, "pipeline_class": _InnerCompiler}
+    dispatcher = numba.njit(**options, **_OPTIONS)(function)
+    # numba would compile one more copy for each constant that a caller passes.
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kws: template(tuple(map(unliteral, args)), kws)
+    return dispatcher
+
+
+class _KernelLibrary(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage.name == "linkonce_odr":  # an inner function: no copy need stay
+                function.linkage = "internal"
+        # Higher levels and unrolling take longer, and these kernels run no faster for them.
+        tuning = llvm.create_pipeline_tuning_options(speed_level=1)
+        tuning.loop_vectorization, tuning.slp_vectorization = True, False
+        tuning.loop_unrolling = tuning.loop_interleaving = False
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        builder.getModulePassManager().run(self._final_module, builder)
+
+
+class _InnerLibrary(_KernelLibrary):
     codegen = SimpleNamespace(set_env=lambda name, environment: None)
 
     def _optimize_final_module(self) -> None:
@@ -24,25 +64,7 @@ class _InnerLibrary(JITCodeLibrary):
         self._finalized = True
 
 
-class _KernelLibrary(JITCodeLibrary):
-    def _optimize_final_module(self) -> None:
-        for function in self._final_module.functions:
-            if function.linkage.name == "linkonce_odr":  # an inner function: no copy need stay
-                function.linkage = "internal"
-        passes, builder = self._codegen._module_pass_manager()
-        passes.run(self._final_module, builder)
-
-    def serialize_using_object_code(self) -> tuple[str, str, tuple[bytes, bytes]]:
-        """The machine code, and in place of its LLVM code only the name that Python calls."""
-        names = (function.name for function in self.get_defined_functions())
-        stubs = (
-            f'define void @"{name}"() {{ unreachable }}' for name in names if "cpython" in name[:12]
-        )
-        bitcode = parse_assembly("\n".join(stubs)).as_bitcode()
-        return self.name, "object", (self._get_compiled_object(), bitcode)
-
-
-class KernelCompiler(Compiler):
+class _KernelCompiler(Compiler):
     library: type = _KernelLibrary
 
     def compile_extra(self, function: Any) -> Any:
@@ -51,5 +73,5 @@ class KernelCompiler(Compiler):
         return super().compile_extra(function)
 
 
-class InnerCompiler(KernelCompiler):
+class _InnerCompiler(_KernelCompiler):
     library = _InnerLibrary

@@ -15,6 +15,22 @@ def call():
 with on_first_compilation(lambda: print("compiling")):
     print(call())
 """
+VARIANTS = """
+import sys
+import numpy as np
+from switchroute.graphs.jit import kernel
+@kernel
+def total(values, start):
+    for index in range(len(values)):
+        start += values[index]
+    return start
+values = np.arange(4)
+print(total(values, 0), total(values.astype(np.int32), 0), total(values / 2, 0.0))
+print(total(values[::2], 0), total(values.astype(np.uint8), 2), total(values, np.int64(1)))
+print("numba" in sys.modules)
+import numba
+assert numba.njit(lambda: np.ones(3).sum())() == 3
+"""
 
 
 def run(folder, **environment):
@@ -41,3 +57,20 @@ def test_kernels_run_where_no_cache_folder_can_be_made(tmp_path):
     blocker = tmp_path / "__pycache__"
     blocker.touch()
     assert run(tmp_path, HOME=str(blocker), XDG_CACHE_HOME=str(blocker)) == ["compiling", "1"]
+
+
+def test_a_damaged_cache_file_is_replaced(tmp_path):
+    (tmp_path / "caller.py").write_text(CALLER)
+    (tmp_path / "callee.py").write_text(CALLEE.format(1))
+    run(tmp_path)
+    (file,) = tmp_path.glob("__pycache__/*.kernel")
+    file.write_bytes(file.read_bytes()[:-100])
+    assert run(tmp_path) == ["compiling", "1"]
+    assert run(tmp_path) == ["1"]
+
+
+def test_each_type_and_layout_has_its_own_code_and_a_warm_run_spares_numba(tmp_path):
+    (tmp_path / "caller.py").write_text(VARIANTS)
+    assert run(tmp_path) == ["6", "6", "3.0", "2", "8", "7", "True"]
+    assert run(tmp_path) == ["6", "6", "3.0", "2", "8", "7", "False"]
+    assert len(list(tmp_path.glob("__pycache__/*.kernel"))) == 5
