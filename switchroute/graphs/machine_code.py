@@ -41,7 +41,7 @@ class Slot:
             Path(f, f"{source.stem}.{function.__name__}.{variant}.kernel") for f in folders
         ]
         tools = [Path(__file__).with_name(f"{name}.py") for name in ("compiler", "machine_code")]
-        files = [*sorted(sources), *tools, _numba_folder() / "__init__.py"]
+        files = [*map(Path, sorted(sources)), *tools, _numba_folder() / "__init__.py"]
         self._stamp = repr([(s.st_mtime_ns, s.st_size) for s in map(os.stat, files)]).encode()
 
     def read(self) -> Code | None:

@@ -1,5 +1,7 @@
 """The router's entry points."""
 
+from contextlib import nullcontext
+
 from switchroute.engine.run import Run
 from switchroute.model import Channel, GraphPacking, InputError, Result, Switchbox
 from switchroute.model.options import require_choice
@@ -9,12 +11,18 @@ from switchroute.routing.conflict import explain_infeasibility
 from switchroute.routing.lp_bound import lp_bound
 from switchroute.routing.pipeline import Pipeline
 from switchroute.routing.separators.selection import CLASSES
+from switchroute.routing.warm_up import help_with_compiling
 
 Routable = Switchbox | Channel | GraphPacking
 
 
 def solve(instance: Routable, run: Run, start: Result | None) -> None:
     _require_routing_cuts(run)
+    with help_with_compiling() if run.options.threads > 1 else nullcontext():
+        _route(instance, run, start)
+
+
+def _route(instance: Routable, run: Run, start: Result | None) -> None:
     nets = start.nets if start else None
     if isinstance(instance, Channel):
         if instance.tracks is None:

@@ -1,6 +1,9 @@
 """The classic boxes, and the promises of a solve: limits, repeatability, reasons."""
 
 import csv
+import os
+import subprocess
+import sys
 import threading
 from dataclasses import replace
 
@@ -155,3 +158,19 @@ def test_a_channel_that_no_tracks_can_route_is_left_open():
 def test_options_that_do_not_fit_are_refused(options):
     with pytest.raises(InputError):
         switchroute.solve(classic("dense"), **options)
+
+
+def test_the_compiling_helper_makes_kernels_that_a_solve_uses(tmp_path):
+    def compiled_by(code):
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        subprocess.run(
+            [sys.executable, "-c", code], env=environment, cwd=INSTANCES.parent, check=True
+        )
+        return [file.name.split(".")[1] for file in tmp_path.glob("*.kernel")]
+
+    early = compiled_by("import switchroute.routing.warm_up as m; m.use_small_kernels()")
+    every = compiled_by(
+        "import switchroute as s; s.solve(s.read('instances/dense.sbx'), threads=1)"
+    )
+    assert {"_balance", "_spread", "_nested_cuts", "_grow_tree"} <= set(early)
+    assert len(set(every)) == len(every) > len(early)
