@@ -59,7 +59,10 @@ def draw(
     Without RESULT only the instance is drawn. A DEF is drawn beside a second one given as RESULT,
     or else beside its solved --window.
     """
-    if chip := ChipOptions.taken_from(settings, path):
+    chip = ChipOptions.taken_from(settings, path)
+    solves = chip is not None and chip.window is not None and stored is None
+    require(solves or time_limit is None, "--time-limit applies only where a --window is solved")
+    if chip:
         draw_chip(path, stored, chip, None if output == "-" else output, quiet, time_limit)
         return
     kind = None if output in (None, "-") else Path(output or "").suffix.lower()

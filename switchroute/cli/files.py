@@ -34,11 +34,12 @@ def bundled(path: str, quiet: bool) -> FilePath:
     """The path or, for a bare name that this folder does not have, the bundled file."""
     if os.path.dirname(path) or os.path.lexists(path) or not path.endswith(_BUNDLED):
         return path
-    found = bundled_path(path) if bundled_path(path).is_file() else None
-    if found and not quiet:
+    if not (found := bundled_path(path)).is_file():
+        return path
+    if not quiet:
         kind = {".csv": "table", ".lef": "library", ".def": "design"}.get(path[-4:], "instance")
         say(f"{path} is not in this folder; using the bundled {kind}")
-    return found or path
+    return found
 
 
 def _one_pin_nets(instance: Instance) -> list[str]:

@@ -81,6 +81,13 @@ class Run:
         """Whether nothing is left to search for."""
         return self.lower > self.cutoff or self.lower == math.inf
 
+    @property
+    def is_feasible(self) -> bool | None:
+        """None until there is a solution, or a proof that there is none."""
+        if self.solution is not None:
+            return True
+        return False if self.lower == math.inf else None
+
     def to_units(self, weights: Floats, uses: Floats | None = None) -> Floats:
         """Choose the scale from all the instance's weights, and return them in its units.
 

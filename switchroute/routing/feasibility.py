@@ -8,24 +8,18 @@ from switchroute.routing.problem.encoding import Encoding
 
 
 class FeasibilityProbe:
-    """`routable` is None until the side run has a routing or a proof that there is none."""
+    """Its side `run` gets the routing, or the proof that there is none."""
 
     def __init__(self, encoding: Encoding, side: Run) -> None:
         self.run = side
         self.pipeline = Pipeline(encoding, side, any_routing=True)
         self._steps = self.pipeline.steps()
 
-    @property
-    def routable(self) -> bool | None:
-        if self.run.solution is not None:
-            return True
-        return False if self.run.lower == math.inf else None
-
     def pursue(self, work: float) -> bool | None:
         """Do about this much work, or stop when the answer is known."""
-        while self.routable is None and work > 0:
+        while self.run.is_feasible is None and work > 0:
             work -= next(self._steps, math.inf)
-        return self.routable
+        return self.run.is_feasible
 
     def improve(self, work: float) -> None:
         """Do about this much more, now for a shorter routing."""

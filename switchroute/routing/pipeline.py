@@ -17,7 +17,6 @@ from switchroute.engine.scale import round_up
 from switchroute.routing.column_generation import expensive_vias
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.column_generation.lagrangian import LagrangianBound
-from switchroute.routing.column_generation.pricer import is_priced_by_steiner_solver
 from switchroute.routing.cutting_planes.root_loop import RootLoop
 from switchroute.routing.cutting_planes.separators.selection import chosen_classes, solving_loop
 from switchroute.routing.heuristics.guide import Guide
@@ -26,6 +25,7 @@ from switchroute.routing.heuristics.scheduler import HeuristicScheduler
 from switchroute.routing.parameters import PRICING, SCHEDULING
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.incumbent import Incumbent
+from switchroute.routing.problem.packing import Packing
 from switchroute.routing.problem.preprocess import (
     find_infeasibility,
     fix_behind_critical_cuts,
@@ -39,6 +39,11 @@ from switchroute.routing.search.threads import (
     by_turns,
     tree_share,
 )
+
+
+def has_large_net(packing: Packing) -> bool:
+    """Whether it has a net that CP-SAT cannot close."""
+    return bool(packing.needs_steiner_solver.any())
 
 
 class Pipeline:
@@ -83,10 +88,9 @@ class Pipeline:
         if self._root.best.packing is not self._shared.guide.packing:
             self._shared.guide = Guide(self._root)
         run.enter("close")
-        has_large_net = is_priced_by_steiner_solver(self._encoding.packing).any()
         if run.options.search != "auto":
             yield from self._search_targets(limits)
-        elif self._has_blossoms or has_large_net:
+        elif self._has_blossoms or has_large_net(self._encoding.packing):
             yield from self._branch_and_price(limits)
         elif self._root.best.packing.cuts and self._encoding.free_grid is not None:
             share = tree_share(self._root.best, run.cutoff)

@@ -1,4 +1,4 @@
-"""The router's entry points."""
+"""The router's entry points. What most solves do not need is imported late, for a quick start."""
 
 from contextlib import nullcontext
 
@@ -6,7 +6,6 @@ from switchroute.engine.memory import spare_bytes
 from switchroute.engine.run import Run
 from switchroute.model import Channel, GraphPacking, InputError, Result, Switchbox
 from switchroute.model.options import require_choice
-from switchroute.routing.channel.tracks import fewest_tracks, first_routing
 from switchroute.routing.conflict import explain_infeasibility
 from switchroute.routing.cutting_planes.separators.selection import CLASSES
 from switchroute.routing.lp_bound import lp_bound
@@ -15,7 +14,6 @@ from switchroute.routing.pipeline import Pipeline
 from switchroute.routing.problem.encoding import encode
 from switchroute.routing.problem.models import routing_model
 from switchroute.routing.problem.routing_graph import RoutingGraph
-from switchroute.routing.unpriced import route_unpriced
 from switchroute.routing.warm_up import help_with_compiling
 
 Routable = Switchbox | Channel | GraphPacking | RoutingGraph
@@ -30,6 +28,8 @@ def solve(instance: Routable, run: Run, start: Result | None) -> None:
 def _route(instance: Routable, run: Run, start: Result | None) -> None:
     nets = start.nets if start else None
     if isinstance(instance, Channel):
+        from switchroute.routing.channel.tracks import fewest_tracks, first_routing
+
         if instance.tracks is None:
             fewest_tracks(instance, run, start)
             if run.tracks is None or run.solution is None:
@@ -45,6 +45,8 @@ def _route(instance: Routable, run: Run, start: Result | None) -> None:
     if nets is not None:
         encoding.offer_edges(encoding.edges_of(nets), run)
     if encoding.packing_bytes > min(PRICING.max_packing_bytes, spare_bytes()):
+        from switchroute.routing.unpriced import route_unpriced
+
         return route_unpriced(encoding, run, nets)
     for _ in Pipeline(encoding, run).steps():
         pass

@@ -81,6 +81,8 @@ def test_draw_shows_a_window_before_and_after(tmp_path):
         (("drc", *CHIP, "--min-area", "m9=1"), "no routing layer"),
         (("drc", *CHIP, "--min-area", "wide"), "is no area"),
         (("draw", *CHIP, "-o", "x.gds"), ".svg or .txt"),
+        (("draw", *CHIP, "--time-limit", 1), "only where a --window is solved"),
+        (("draw", "dense.sbx", "--time-limit", 1), "only where a --window is solved"),
     ],
 )
 def test_bad_usage(arguments, cause):

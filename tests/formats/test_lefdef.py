@@ -112,6 +112,7 @@ def test_rules_are_read_or_named(tmp_path):
     ("components", "nets", "line", "cause"),
     [
         ("- u NOR9 + PLACED ( 0 0 ) N ;", "", 9, "macro NOR9 is in no LEF file; give the one"),
+        ("- u RAM + FIXED ( 0 0 ) N ;\n- v RAM + PLACED ( 0 0 ) N ;", "", 10, "macro RAM is in no"),
         ("- u INV + PLACED ( 0 0 ) Q ;", "", 9, "Q is no orientation"),
         ("- u INV + PLACED ( 0 0 ) N\n- v INV ;", "", 10, "';' is missing"),
         ("- u INV + UNPLACED ;", "- a ( u A ) ;", 13, "not placed"),

@@ -168,7 +168,7 @@ def test_a_graph_with_grid_coordinates_gets_crossing_cuts():
 
 def test_branching_on_resources_agrees_with_the_flow_mip(monkeypatch):
     without_heuristics(monkeypatch)
-    monkeypatch.setattr(pipeline, "is_priced_by_steiner_solver", lambda packing: np.ones(1, bool))
+    monkeypatch.setattr(pipeline, "has_large_net", lambda packing: True)
     branched = 0
     for seed in range(100, 140):
         result = switchroute.solve(crowded(seed), cuts="none", threads=1)

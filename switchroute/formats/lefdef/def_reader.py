@@ -185,15 +185,13 @@ class _DefReader:
 
     def _read_black_box(self, name: str, macro: str) -> None:
         """A fixed block often comes without its LEF, and the rest can be checked all the same."""
-        if macro not in self._missing:
-            cause = f"macro {macro} is in no LEF file; give the one that has it with --lef"
-            fault = self._tokens.error(cause)
-            if "FIXED" not in [*self._options()]:
-                raise fault
-            risk = "Without it, that block's nets stay as they are, and new wires may cross it"
-            self._missing[macro] = f"{fault}. {risk}"
-            self._library.unchecked.add(f"the shapes of the missing macro {macro}")
-        self._tokens.until((";",))
+        cause = f"macro {macro} is in no LEF file; give the one that has it with --lef"
+        fault = self._tokens.error(cause)
+        if "FIXED" not in [*self._options()]:
+            raise fault
+        risk = "Without it, that block's nets stay as they are, and new wires may cross it"
+        self._missing.setdefault(macro, f"{fault}. {risk}")
+        self._library.unchecked.add(f"the shapes of the missing macro {macro}")
         self._cells.unknown.add(name)
 
     def _add(self, key: str | tuple[str, str], component: Component | None) -> None:

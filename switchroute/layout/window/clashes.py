@@ -122,11 +122,8 @@ class ClashFinder:
         pads = own.take((own.kind == VIA) & (own.ends[:, 0] != NO_NODE))
         pads = pads.take(np.unique(pads.piece, return_index=True)[1])
         area, node = (pads.boxes[:, 2:] - pads.boxes[:, :2]).prod(axis=1), pads.ends[:, 0]
-        pads, area, node = (
-            pads.take(area < rules.min_area),
-            area[area < rules.min_area],
-            node[area < rules.min_area],
-        )
+        is_tiny = area < rules.min_area
+        pads, area, node = pads.take(is_tiny), area[is_tiny], node[is_tiny]
         reach = (
             max(0, rules.min_area - 2 * int(area.min(initial=rules.min_area))) // rules.width + 1
         )

@@ -32,12 +32,6 @@ class TrackAttempt:
         self.roomier: TrackAttempt | None = None
         self._doglegs, self._squeezes = self._assign_tracks(), self._squeeze()
 
-    @property
-    def routable(self) -> bool | None:
-        if self.run.solution is not None:
-            return True
-        return False if self.run.lower == math.inf else None
-
     @cached_property
     def _probe(self) -> FeasibilityProbe:
         return FeasibilityProbe(self.encoding, self.run)
@@ -57,7 +51,7 @@ class TrackAttempt:
     def construct(self, budget: float) -> bool | None:
         """Only look for an assignment to tracks, with about this much work."""
         self._spend(self._doglegs, budget)
-        return self.routable
+        return self.run.is_feasible
 
     def pursue(self, budget: float) -> bool | None:
         """Give each way about this much work; the exact solver has it first on a small channel."""
@@ -65,11 +59,11 @@ class TrackAttempt:
         self._spend(self._doglegs, budget * CHANNELS.small_share if is_small else budget)
         if self.roomier and not is_small:
             self._spend(self._squeezes, budget)
-        if self.can_be_priced and self.routable is None:
+        if self.can_be_priced and self.run.is_feasible is None:
             self._probe.pursue(budget if is_small else budget * CHANNELS.probe_share)
-        elif not self.roomier and self.routable is None:
+        elif not self.roomier and self.run.is_feasible is None:
             self._spend(self._sparse.first_routing(), budget)
-        return self.routable
+        return self.run.is_feasible
 
     def improve(self, budget: float) -> None:
         """Shorten the routing by local search, and when that has settled, by the exact solver."""
@@ -83,7 +77,7 @@ class TrackAttempt:
             self._probe.improve(budget)
 
     def _spend(self, steps: Iterator[float], budget: float) -> None:
-        while self.routable is None and budget > 0:
+        while self.run.is_feasible is None and budget > 0:
             self.run.limits.check()
             budget -= next(steps, math.inf)
 

@@ -23,9 +23,9 @@ from switchroute.graphs.graph import Subgraph
 from switchroute.graphs.joins import DoubledGraph, JoinTable
 from switchroute.graphs.steiner_dp import SteinerTable
 from switchroute.routing.column_generation import duals
-from switchroute.routing.column_generation.pricer import Costs, Pricer, exact_plan, net_plans
+from switchroute.routing.column_generation.pricer import Costs, Pricer
 from switchroute.routing.parameters import PRICING
-from switchroute.routing.problem.packing import Packing
+from switchroute.routing.problem.packing import Packing, exact_plan
 from switchroute.routing.problem.tree_array import TreeArray
 
 # Shrinks a sum of floats by more than its rounding errors can have added.
@@ -120,9 +120,7 @@ class LagrangianBound:
             (packing.terminals if packing.on_one_face[net] else orders)[net]
             if size and plan
             else None
-            for net, (size, plan) in enumerate(
-                zip(self.columns.size, net_plans(packing), strict=True)
-            )
+            for net, (size, plan) in enumerate(zip(self.columns.size, packing.plans, strict=True))
         ]
 
     @cached_property

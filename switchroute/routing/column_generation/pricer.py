@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from switchroute.engine.limits import Limits
-from switchroute.graphs.arrays import Flags, Floats, Ints
+from switchroute.graphs.arrays import Floats, Ints
 from switchroute.graphs.dual_ascent import dual_ascent
 from switchroute.graphs.joins import DoubledGraph, JoinTable, count_joins
 from switchroute.graphs.steiner_dp import (
@@ -15,49 +15,20 @@ from switchroute.graphs.steiner_dp import (
     Tables,
     new_answers,
     new_tables,
-    run_plan,
     solve_nets,
-    subset_plan,
 )
 from switchroute.routing import work
-from switchroute.routing.column_generation.large_nets import (
-    cheapest_large_tree,
-)
+from switchroute.routing.column_generation.large_nets import cheapest_large_tree
 from switchroute.routing.parameters import PRICING
 from switchroute.routing.problem.packing import Packing
 
 
-def exact_plan(terminals: int, on_one_face: bool, nodes: int) -> Plan | None:
-    """The recursion that solves such a net exactly, if one is affordable."""
-    if terminals <= 3:
-        return run_plan(terminals)
-    if on_one_face:
-        sets, splits, plan = terminals**2 // 2, terminals**3 // 6, run_plan
-    else:
-        sets, splits, plan = 2 ** (terminals - 1), 3 ** (terminals - 1) // 2, subset_plan
-    nodes = max(nodes, PRICING.min_plan_nodes)
-    if sets * nodes > PRICING.max_table_entries or splits * nodes > PRICING.max_table_additions:
-        return None
-    return plan(terminals)
-
-
-def net_plans(packing: Packing) -> list[Plan | None]:
-    """Each net's `exact_plan`."""
-    pairs = zip(packing.terminals, packing.on_one_face.tolist(), strict=True)
-    return [exact_plan(len(pins), on_one_face, packing.graph.nodes) for pins, on_one_face in pairs]
-
-
-def is_priced_by_steiner_solver(packing: Packing) -> Flags:
-    is_small = packing.graph.nodes <= PRICING.max_steiner_nodes
-    return np.array([is_small and not plan for plan in net_plans(packing)])
-
-
 def pricing_work(packing: Packing) -> Floats:
     """Each net's."""
-    pairs, nodes = zip(net_plans(packing), packing.terminals, strict=True), packing.graph.nodes
+    pairs, nodes = zip(packing.plans, packing.terminals, strict=True), packing.graph.nodes
     plain = [work.pricing_net(plan, len(pins), nodes) for plan, pins in pairs]
     exact = [work.steiner_pricing(len(pins), nodes) for pins in packing.terminals]
-    return np.where(is_priced_by_steiner_solver(packing), exact, plain)
+    return np.where(packing.needs_steiner_solver, exact, plain)
 
 
 class Costs(NamedTuple):
@@ -90,7 +61,7 @@ class Pricer:
     """
 
     def __init__(self, packing: Packing, limits: Limits, helper: Executor | None = None) -> None:
-        self._limits, self._plans = limits, net_plans(packing)
+        self._limits, self._plans = limits, packing.plans
         self._works = pricing_work(packing)
         self.work = work.PRICING_CALL + float(self._works.sum())
         self.helper = helper if self.work > PRICING.min_parallel_work else None
@@ -158,7 +129,7 @@ class Pricer:
         """A net that pays for joins, or has no plan."""
         plan, pins = self._plans[net], packing.terminals[net]
         cost = np.where(packing.allowed[net], costs.arcs[net % len(costs.arcs)], np.inf)
-        if not plan and packing.graph.nodes <= PRICING.max_steiner_nodes:
+        if packing.needs_steiner_solver[net]:
             answers.value[net], found = cheapest_large_tree(packing, net, cost, self._limits)
             if found is not None:
                 answers.size[net], answers.arcs[net, : len(found)] = len(found), found

@@ -18,12 +18,12 @@ from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.graph import Graph, Subgraph, subgraph
 from switchroute.routing import work
 from switchroute.routing.column_generation.lagrangian import SAFELY_BELOW, LagrangianBound, NetBound
-from switchroute.routing.column_generation.pricer import exact_plan
 from switchroute.routing.cp_sat.sat import SatModel, negated
 from switchroute.routing.cp_sat.windings import Path, add_windings
 from switchroute.routing.parameters import SEARCH
 from switchroute.routing.problem.clashes import NO_LINK, Clashes
 from switchroute.routing.problem.interleaving import Interleaving
+from switchroute.routing.problem.packing import exact_plan
 
 _PARAMETERS = (
     "linearization_level:0 cp_model_presolve:false cp_model_probing_level:0 symmetry_level:0"

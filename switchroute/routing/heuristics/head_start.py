@@ -7,7 +7,6 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 
 from switchroute.engine.run import Run
-from switchroute.routing.heuristics.sparse_search import SparseSearch
 from switchroute.routing.parameters import SCHEDULING
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.preprocess import shared_pin
@@ -32,6 +31,8 @@ class HeadStart:
     def first_routing(self) -> Iterator[float]:
         if not self._is_needed:
             return
+        from switchroute.routing.heuristics.sparse_search import SparseSearch  # slow to import
+
         run, spent = self._run, 0.0
         run.enter("route")
         run.raise_bound(self._encoding.distance_bound())

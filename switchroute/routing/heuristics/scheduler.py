@@ -12,7 +12,6 @@ from switchroute.routing.heuristics.few_nets import FewNets
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.repairs import Repairs
 from switchroute.routing.heuristics.restarts import Restarts
-from switchroute.routing.heuristics.with_rules import WithRules
 from switchroute.routing.parameters import HEURISTICS
 from switchroute.routing.problem.incumbent import Incumbent
 
@@ -59,6 +58,8 @@ class HeuristicScheduler:
 
 def _entries(incumbent: Incumbent, random: np.random.Generator) -> list[_Entry]:
     if incumbent.encoding.model.design_rules:  # which only these two obey
+        from switchroute.routing.heuristics.with_rules import WithRules
+
         return [
             _Entry(WithRules(incumbent, random), share=2, due=0.0),
             _Entry(CoreProblem(incumbent, random), share=1, due=0.04),

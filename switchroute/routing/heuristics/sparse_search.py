@@ -24,9 +24,7 @@ class SparseSearch:
 
     def __init__(self, encoding: Encoding, run: Run, random: np.random.Generator) -> None:
         self._encoding, self._run, self._random = encoding, run, random
-        self.router = SparseRouter(
-            encoding.routing_graph, encoding.graph, encoding.units, encoding.names, run.limits
-        )
+        self.router = SparseRouter.of(encoding, run.limits)
         self._nets, self._waiting, self._failures = np.arange(self.router.nets), list[Ints](), 0
         self._reported, self._weight_before = 0.0, np.inf
         self._empty = self.router.snapshot()

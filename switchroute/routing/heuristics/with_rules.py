@@ -14,14 +14,7 @@ class WithRules:
 
     def __init__(self, incumbent: Incumbent, random: np.random.Generator) -> None:
         self._incumbent, self._random = incumbent, random
-        encoding = incumbent.encoding
-        self._router = SparseRouter(
-            encoding.routing_graph,
-            encoding.graph,
-            encoding.units,
-            encoding.names,
-            incumbent.run.limits,
-        )
+        self._router = SparseRouter.of(incumbent.encoding, incumbent.run.limits)
         self._empty = self._router.snapshot()
 
     def step(self, guide: Guide, limits: Limits) -> float:

@@ -50,9 +50,8 @@ class Incumbent:
             if self.run.upper < known and self.run.solution:
                 self.trees = self.encoding.trees(self.run.solution.nets)
                 solution = partial(self.encoding.solution, self.trees)
-                self.run.offer(
-                    self.encoding.packing.cost(self.trees), solution
-                )  # less any dead ends
+                without_dead_ends = self.encoding.packing.cost(self.trees)
+                self.run.offer(without_dead_ends, solution)
 
     @contextmanager
     def when_below(self, target: float, callback: Callable[[], object]) -> Iterator[None]:

@@ -10,13 +10,27 @@ from switchroute.graphs.arrays import Flags, Floats, Ints, typical
 from switchroute.graphs.graph import Graph
 from switchroute.graphs.joins import Layers
 from switchroute.graphs.paths import shortest_paths
-from switchroute.graphs.steiner_dp import Nets
-from switchroute.routing.parameters import REROUTING
+from switchroute.graphs.steiner_dp import Nets, Plan, run_plan, subset_plan
+from switchroute.routing.parameters import PRICING, REROUTING
 from switchroute.routing.problem.clashes import Clashes
 from switchroute.routing.problem.rows import Rows
 from switchroute.routing.problem.tree_array import TreeArray
 
 Trees = Sequence[Ints]
+
+
+def exact_plan(terminals: int, on_one_face: bool, nodes: int) -> Plan | None:
+    """The recursion that solves such a net exactly, if one is affordable."""
+    if terminals <= 3:
+        return run_plan(terminals)
+    if on_one_face:
+        sets, splits, plan = terminals**2 // 2, terminals**3 // 6, run_plan
+    else:
+        sets, splits, plan = 2 ** (terminals - 1), 3 ** (terminals - 1) // 2, subset_plan
+    nodes = max(nodes, PRICING.min_plan_nodes)
+    if sets * nodes > PRICING.max_table_entries or splits * nodes > PRICING.max_table_additions:
+        return None
+    return plan(terminals)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +83,18 @@ class Packing:
     @property
     def flat_nets(self) -> Nets:
         return Nets(self.first_pin, self.pins, self.allowed)
+
+    @cached_property
+    def plans(self) -> list[Plan | None]:
+        """Each net's `exact_plan`."""
+        pairs = zip(self.terminals, self.on_one_face.tolist(), strict=True)
+        return [exact_plan(len(pins), on_one_face, self.graph.nodes) for pins, on_one_face in pairs]
+
+    @cached_property
+    def needs_steiner_solver(self) -> Flags:
+        """For each net, whether that prices it: it has no plan, and the graph is small."""
+        is_small = self.graph.nodes <= PRICING.max_steiner_nodes
+        return np.array([is_small and not plan for plan in self.plans])
 
     @cached_property
     def has_steiner_point(self) -> Flags:

@@ -8,7 +8,6 @@ import pytest
 from switchroute.graphs.steiner_dp import SteinerTable
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.column_generation.lagrangian import lagrangian_bound
-from switchroute.routing.column_generation.pricer import net_plans
 from switchroute.routing.parameters import PRICING
 from tests.routing.boxes import classic, crowded
 from tests.routing.enumeration import all_trees, routable_encodings, steiner_points
@@ -19,7 +18,7 @@ def test_the_recursion_with_point_costs_bounds_every_tree_and_is_exact_for_small
     rng = np.random.default_rng(0)
     for seed in range(16):
         packing = encoded(crowded(seed, (3, 4)))[0].packing
-        graph, pins, plan = packing.graph, packing.terminals[0], net_plans(packing)[0]
+        graph, pins, plan = packing.graph, packing.terminals[0], packing.plans[0]
         cost = np.where(packing.allowed[0], rng.integers(1, 4, graph.edges)[graph.edge], np.inf)
         trees = all_trees(graph, pins, packing.allowed[0])
         for highest in (0.1, 10):

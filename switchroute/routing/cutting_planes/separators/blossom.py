@@ -21,7 +21,6 @@ import numpy as np
 from switchroute.graphs.arrays import Floats
 from switchroute.graphs.gomory_hu import light_cuts
 from switchroute.graphs.graph import build_graph
-from switchroute.routing.column_generation.pricer import net_plans
 from switchroute.routing.cutting_planes.master_pool import MasterPool
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
 from switchroute.routing.cutting_planes.separators.parity import has_parity
@@ -72,7 +71,7 @@ def violated_blossoms(packing: Packing, usage: Floats, points: Floats) -> Rows:
 CUT_CLASS = CutClass(
     Blossoms,
     # Only a net's recursion can price its Steiner points.
-    holds_in=lambda encoding: has_parity(encoding) and all(net_plans(encoding.packing)),
+    holds_in=lambda encoding: has_parity(encoding) and all(encoding.packing.plans),
     default_in=[Loop.ROOT],
     part_of="parity",
     root_only=True,

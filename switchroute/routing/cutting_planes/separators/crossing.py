@@ -15,7 +15,6 @@ import numpy as np
 from switchroute.engine.cut import Cut
 from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats
-from switchroute.routing.column_generation.pricer import net_plans
 from switchroute.routing.cutting_planes.master_pool import MasterPool
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
 from switchroute.routing.cutting_planes.separators.noncrossing import NoncrossingPartitions
@@ -32,7 +31,7 @@ class Crossings:
         borders = self._interleaving.border_nets
         self._partitions = [NoncrossingPartitions(nets, packing.nets) for nets in borders]
         # Only a net's recursion can price its joins.
-        self._is_priced = np.array([plan is not None for plan in net_plans(packing)])
+        self._is_priced = np.array([plan is not None for plan in packing.plans])
 
     def separate(self, x: Floats, pool: CutPool | MasterPool) -> None:
         for layer in range(len(self._partitions)):

@@ -11,6 +11,7 @@ from switchroute.graphs.arrays import Flags, Floats, Ints, typical
 from switchroute.graphs.graph import Graph
 from switchroute.routing import work
 from switchroute.routing.parameters import REROUTING
+from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.routing_graph import NO_NET, RoutingGraph
 from switchroute.routing.problem.tree_array import ranges
 from switchroute.routing.rerouting.sparse.claims import (
@@ -66,6 +67,10 @@ class SparseRouter:
         )
         self._search, self._growth = new_search(space), new_growth(space)
         self._is_new, self._turn, self._calls = np.zeros(self.nets, bool), 0, 0
+
+    @classmethod
+    def of(cls, encoding: Encoding, limits: Limits) -> "SparseRouter":
+        return cls(encoding.routing_graph, encoding.graph, encoding.units, encoding.names, limits)
 
     @property
     def weights(self) -> Floats:
