@@ -58,7 +58,13 @@ class JoinTable:
     """
 
     def __init__(
-        self, doubled: DoubledGraph, cost: Floats, terminals: Ints, plan: Plan, price: Floats
+        self,
+        doubled: DoubledGraph,
+        cost: Floats,
+        terminals: Ints,
+        plan: Plan,
+        price: Floats,
+        point_cost: Floats,
     ) -> None:
         self._doubled, nodes, root = doubled, doubled.single.nodes, terminals[0]
         layer, marked = doubled.layers
@@ -67,10 +73,11 @@ class JoinTable:
         from_root = doubled.graph.twin[doubled.to_first_copy[root]]
         cost[from_root] = marked[root] * price[layer[root]]
         copies = np.append(root, terminals[1:] + nodes * marked[terminals[1:]])
-        both_free = np.tile(np.append(np.zeros(nodes), price[layer]), (len(terminals), 1))
-        self._table = table = SteinerTable(doubled.graph, cost, copies, plan, both_free, nodes)
+        point_cost = np.hstack((point_cost, point_cost + price[layer]))  # both branches are free
+        self._table = table = SteinerTable(doubled.graph, cost, copies, plan, point_cost, nodes)
         arcs = doubled.origin[table.tree]
         self.value, self.tree, self.order = table.value, arcs[arcs >= 0], table.order % nodes
+        self.steiner_points = table.steiner_points % nodes
         paid = table.steiner_points[1:-1]
         self.joins = np.bincount(layer[paid[paid >= nodes] - nodes], minlength=len(price))
         self.joins[layer[root]] += marked[root] * (table.tree == from_root).sum()

@@ -151,15 +151,15 @@ class SearchParameters:
 
     min_split: float = 0.1  # convex weight: a branch on less leaves one child as its parent was
     split_tolerance: float = 0.02  # convex weight: of lines this alike, take the middle one
+    via_merit: float = 0.7  # x that of a Steiner point, which settles several vias at once
     dive_gap: float = 1.0  # tw above the lower bound: a dive there may still find the optimum
     node_sat_share: float = 0.5  # x the nodes' work, for CP-SAT to close some of them at once
     node_sat_work: float = 0.1  # work a try: it succeeds early or not at all
     node_sat_refund: float = 0.9  # of the work of a success: it has spared a whole subtree
     node_sat_arcs: int = 6_000  # arcs: on more, it seldom succeeds
-    first_tree_work: float = 1.5  # work, x its share, before target search: small gaps close in it
-    tree_share: float = 0.3  # x the work of target search: CP-SAT closes more gaps than the tree
     weak_elimination: float = 0.6  # of the arcs: if more survive one tw, CP-SAT seldom finishes
-    tree_share_if_weak: float = 5.0  # x the work of target search, then
+    first_tree_work: float = 7.5  # work before target search, then: small gaps close in it
+    tree_share: float = 5.0  # x the work of target search, after that
     max_drawing_steps: int = 200_000  # spokes traced, for a planar drawing: about half a second
     max_winding_paths: int = 60  # paths on one layer: CP-SAT gets an equation for each pair
     max_warm_nodes: int = 300  # open nodes: later ones share an ancestor's master, to save memory
@@ -192,6 +192,7 @@ class SchedulingParameters:
     share_while_overdue: float = 2.0  # share: a first routing matters more than the bound
     head_start: float = 0.02  # work before the proof goes on: a routing may close the gap at once
     share_beside_blossoms: float = 0.3  # share: their prices soon lead to routings
+    share_beside_tree: float = 0.5  # share: without blossoms, nodes lead to routings less often
     share_beside_via_count: float = 0.5  # share: the guide is poor until the vias are counted
     work_before_branching: float = 0.03  # work: the root's new prices often lead to an optimum
     wide_gap: float = 8.0  # tw: more than branch-and-price is likely to close

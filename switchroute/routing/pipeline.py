@@ -25,7 +25,6 @@ from switchroute.routing.heuristics.scheduler import HeuristicScheduler
 from switchroute.routing.parameters import PRICING, SCHEDULING
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.incumbent import Incumbent
-from switchroute.routing.problem.packing import Packing
 from switchroute.routing.problem.preprocess import (
     find_infeasibility,
     fix_behind_critical_cuts,
@@ -37,13 +36,8 @@ from switchroute.routing.search.threads import (
     SharedState,
     beside_heuristics,
     by_turns,
-    tree_share,
+    eliminates_little,
 )
-
-
-def has_large_net(packing: Packing) -> bool:
-    """Whether it has a net that CP-SAT cannot close."""
-    return bool(packing.needs_steiner_solver.any())
 
 
 class Pipeline:
@@ -88,15 +82,22 @@ class Pipeline:
         if self._root.best.packing is not self._shared.guide.packing:
             self._shared.guide = Guide(self._root)
         run.enter("close")
+        yield from self._search(limits)
+
+    def _search(self, limits: Limits) -> Iterator[float]:
+        """CP-SAT needs few arcs to survive elimination, and cannot close a net of many pins."""
+        run, lagrangian = self._run, self._root.best
+        has_crossing_cuts = bool(lagrangian.packing.cuts and lagrangian.packing.layers)
         if run.options.search != "auto":
-            yield from self._search_targets(limits)
-        elif self._has_blossoms or has_large_net(self._encoding.packing):
-            yield from self._branch_and_price(limits)
-        elif self._root.best.packing.cuts and self._encoding.free_grid is not None:
-            share = tree_share(self._root.best, run.cutoff)
-            yield from by_turns(self._branch_and_price(limits), self._search_targets(limits), share)
-        else:
-            yield from self._search_targets(limits)
+            return self._search_targets(limits)
+        if self._encoding.packing.needs_steiner_solver.any():
+            return self._branch_and_price(limits, on_resources=True)
+        if has_crossing_cuts and eliminates_little(lagrangian, run.cutoff):
+            tree = self._branch_and_price(limits, on_resources=True)
+            return by_turns(tree, self._search_targets(limits))
+        if has_crossing_cuts or self._has_blossoms:
+            return self._branch_and_price(limits, on_resources=False)
+        return self._search_targets(limits)
 
     def _preprocess(self) -> bool:
         """Whether inspection decides the instance."""
@@ -185,12 +186,13 @@ class Pipeline:
         yield from self._follow(generation, generation.converge(PRICING.steps_per_via_cost))
         return generation
 
-    def _branch_and_price(self, limits: Limits) -> Iterator[float]:
+    def _branch_and_price(self, limits: Limits, on_resources: bool) -> Iterator[float]:
         run, shared = self._run, self._shared
         shared.heuristic_share = 1
         yield SCHEDULING.work_before_branching
         run.begin("search")
-        tree = shared.tree = BranchAndPrice(self.incumbent, self._root, self._has_blossoms)
+        tree = BranchAndPrice(self.incumbent, self._root, self._plain, self._classes, on_resources)
+        shared.tree = tree
         for work in tree.explore(limits, run.random.spawn(1)[0]):
             shared.heuristic_share = tree.heuristic_share
             yield work or 0.0

@@ -6,7 +6,7 @@ import pytest
 from switchroute.graphs.joins import DoubledGraph, JoinTable, Layers, count_joins
 from switchroute.graphs.steiner_dp import Answers, Nets, SteinerTable, subset_plan
 from tests.routing.boxes import parse
-from tests.routing.enumeration import all_trees, joins
+from tests.routing.enumeration import all_trees, joins, steiner_points
 from tests.routing.solving import encoded
 
 
@@ -23,13 +23,16 @@ def cases():
 
 @pytest.mark.parametrize("price", [(0.25, 0.125), (7.0, 0.0), (3.0, 5.0)])
 def test_it_bounds_every_tree_pays_what_it_says_and_is_exact_at_low_prices(price):
-    price = np.array(price)
+    price, random = np.array(price), np.random.default_rng(1)
     for graph, layers, terminals, cost, plan in cases():
-        table = JoinTable(DoubledGraph(graph, layers), cost, terminals, plan, price)
-        assert table.value == cost[table.tree].sum() + table.joins @ price
+        on_points = random.integers(3, size=(len(terminals), graph.nodes)) / 32
+        table = JoinTable(DoubledGraph(graph, layers), cost, terminals, plan, price, on_points)
+        paid = on_points[np.arange(len(terminals)), table.steiner_points][1:-1].sum()
+        assert table.value == cost[table.tree].sum() + table.joins @ price + paid
         through, values = table.through(), []
         for tree in all_trees(graph, terminals, cost < np.inf):
-            values.append(cost[tree].sum() + joins(graph, layers, terminals, tree) @ price)
+            paid = sum(on_points[at] for at in steiner_points(graph, terminals, tree).items())
+            values.append(cost[tree].sum() + joins(graph, layers, terminals, tree) @ price + paid)
             assert through[tree].max() <= values[-1]
         assert through.min() == table.value <= min(values)
         assert price.max() > 1 or table.value == min(values)

@@ -168,7 +168,9 @@ def test_a_graph_with_grid_coordinates_gets_crossing_cuts():
 
 def test_branching_on_resources_agrees_with_the_flow_mip(monkeypatch):
     without_heuristics(monkeypatch)
-    monkeypatch.setattr(pipeline, "has_large_net", lambda packing: True)
+    monkeypatch.setattr(
+        pipeline.Pipeline, "_search", lambda self, limits: self._branch_and_price(limits, True)
+    )
     branched = 0
     for seed in range(100, 140):
         result = switchroute.solve(crowded(seed), cuts="none", threads=1)

@@ -20,7 +20,7 @@ from switchroute.routing.column_generation.master import RestrictedMaster
 from switchroute.routing.column_generation.pricer import Pricer
 from switchroute.routing.parameters import CUTS, PRICING
 from switchroute.routing.problem.packing import Packing
-from switchroute.routing.problem.rows import Rows
+from switchroute.routing.problem.rows import DECISION, Rows
 from switchroute.routing.problem.tree_array import TreeArray
 from switchroute.routing.rerouting.router import Router
 
@@ -110,7 +110,10 @@ class ColumnGeneration:
         """A copy that goes on from here in a packing with fewer choices."""
         child = copy.copy(self)
         child.master, child._pricer, child.work = copy.copy(self.master), pricer, 0.0
-        child.best = child._retarget(restrict(self.packing), self.master.prices)
+        packing, prices = restrict(self.packing), self.master.prices
+        child.best = child._retarget(
+            packing, np.pad(prices, (0, len(packing.limits) - len(prices)))
+        )
         return child
 
     def dismiss_helper(self) -> None:
@@ -126,8 +129,10 @@ class ColumnGeneration:
         packing, prices = self.packing, self.master.prices
         first, fresh = packing.resources, np.zeros(len(cuts))
         slack = packing.limits[first:] - self.master.cut_loads
-        kept = np.flatnonzero((prices[first:] > 0) | (slack < CUTS.max_kept_slack))
+        kept = np.zeros(0, np.int64)
         if packing.cuts:
+            is_useful = (prices[first:] > 0) | (slack < CUTS.max_kept_slack)
+            kept = np.flatnonzero(is_useful | (packing.cuts.kind == DECISION))
             cuts = Rows.joined([packing.cuts.take(kept), cuts])
         prices = np.concatenate((prices[:first], prices[first + kept], fresh))
         self._retarget(replace(packing, cuts=cuts), prices)

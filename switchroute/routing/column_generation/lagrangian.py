@@ -54,7 +54,7 @@ class NetBound:
         self._table: JoinTable | SteinerTable | None = None
         if plan and layers and net in costs.joins:
             self._table = JoinTable(
-                DoubledGraph(graph, layers), cost, terminals, plan, costs.joins[net]
+                DoubledGraph(graph, layers), cost, terminals, plan, costs.joins[net], point_cost
             )
         elif plan:
             self._table = SteinerTable(graph, cost, terminals, plan, point_cost)

@@ -102,6 +102,11 @@ class RestrictedMaster:
         return self.convex_weights @ self._loads
 
     @property
+    def joins(self) -> Floats:
+        """Each net's on each layer."""
+        return np.add.reduceat(self.trees.joins * self.convex_weights[:, None], self.first[:-1])
+
+    @property
     def first(self) -> Ints:
         """Where each net's trees begin, and where the last one's end."""
         return self.trees.net.searchsorted(np.arange(self._packing.nets + 1))

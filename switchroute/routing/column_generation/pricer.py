@@ -138,11 +138,9 @@ class Pricer:
             answers.value[net] = dual_ascent(packing.graph, cost, pins).bound
             return
         assert self._doubled
-        table = JoinTable(self._doubled, cost, pins, plan, costs.joins[net])
+        own = slice(*packing.first_pin[net : net + 2])
+        table = JoinTable(self._doubled, cost, pins, plan, costs.joins[net], costs.points[own])
         tree, self._paid[net] = table.tree[: packing.graph.nodes], table.joins
-        answers.value[net], answers.size[net], answers.arcs[net, : len(tree)] = (
-            table.value,
-            len(tree),
-            tree,
-        )
-        answers.order[packing.first_pin[net] : packing.first_pin[net + 1]] = table.order
+        answers.value[net], answers.size[net] = table.value, len(tree)
+        answers.arcs[net, : len(tree)] = tree
+        answers.order[own], answers.steiner_point[own] = table.order, table.steiner_points

@@ -15,6 +15,9 @@ from numpy.typing import NDArray
 from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.routing.problem.terms import Terms
 
+# The kind of a row that holds only below a branch of the search.
+DECISION = "decision"
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:

@@ -1,13 +1,15 @@
-"""Branch-and-price: on where the Steiner points lie, or else on which net gets a resource.
+"""Branch-and-price: on the shapes of the trees, or else on which net gets a resource.
 
 A master that obeys the blossoms stays fractional mostly by splitting a Steiner point between two
 places. So a branch keeps one Steiner point to one side of a line, which moves the bound far more
-than fixing an arc does. Where none is split, a target search finishes the node. But CP-SAT cannot
-close a net of many pins, so beside such a net the search goes on by resources.
+than fixing an arc does. On free layers the master lifts a net halfway off its layer, so a branch
+keeps a Steiner point above or below some layer, or says whether a net has vias.
+
+Where no shape is split, a target search finishes the node, unless the search goes `on_resources`.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -16,14 +18,16 @@ import numpy as np
 from switchroute.engine.limits import Limits
 from switchroute.engine.search_tree import Evaluation, SearchTree
 from switchroute.routing.column_generation.generation import ColumnGeneration
+from switchroute.routing.column_generation.lagrangian import LagrangianBound
 from switchroute.routing.column_generation.pricer import Pricer
 from switchroute.routing.cp_sat.arc_model import ArcModel
-from switchroute.routing.cutting_planes.node_rounds import tighten_node
+from switchroute.routing.cutting_planes.node_rounds import NodeLoop
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.rounding import round_master
 from switchroute.routing.parameters import SCHEDULING, SEARCH
 from switchroute.routing.problem.incumbent import Incumbent
-from switchroute.routing.search.branching import Brancher, Decision, obeying
+from switchroute.routing.search.branching import Brancher
+from switchroute.routing.search.decisions import Decision, obeying
 from switchroute.routing.search.target_search import TargetSearch
 
 
@@ -39,24 +43,36 @@ class _Node:
 class BranchAndPrice:
     """Raises the run's bound and finds routings. Several threads may each `explore`."""
 
-    def __init__(self, incumbent: Incumbent, root: ColumnGeneration, has_blossoms: bool) -> None:
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        root: ColumnGeneration,
+        plain: LagrangianBound,
+        classes: Container[str],
+        on_resources: bool,
+    ) -> None:
+        """`plain` has the prices from before the cuts, and `classes` are those of the root."""
         self._incumbent, self._run = incumbent, incumbent.run
-        self._packing = root.best.packing
-        self._has_blossoms, self._sat_credit = has_blossoms, 0.0
-        self._brancher = Brancher(incumbent.encoding, has_blossoms)
+        self._packing, self._plain, self._classes = root.best.packing, plain, classes
+        self._has_blossoms, self._on_resources = "blossom" in classes, on_resources
+        self._brancher, self._sat_credit = Brancher(incumbent.encoding, self._has_blossoms), 0.0
         self._tree = SearchTree(_Node(root.best.bound, (), root), self._report)
 
     @property
     def heuristic_share(self) -> float:
         """What the heuristics should get beside this search, which finds routings of its own."""
         gap = (self._run.upper - self._run.lower) / self._packing.typical_weight
-        is_wide = SCHEDULING.wide_gap < gap < math.inf
-        return SCHEDULING.share_at_wide_gap if is_wide else SCHEDULING.share_beside_blossoms
+        if SCHEDULING.wide_gap < gap < math.inf:
+            return SCHEDULING.share_at_wide_gap
+        if self._has_blossoms:
+            return SCHEDULING.share_beside_blossoms
+        return SCHEDULING.share_beside_tree
 
     def explore(self, limits: Limits, random: np.random.Generator) -> Iterator[float | None]:
         """Yields the work of each node; None while other threads hold all the nodes there are."""
         pricer = Pricer(self._packing, limits)
-        return self._tree.explore(partial(self._evaluate, pricer, limits, random))
+        loop = NodeLoop(self._incumbent.encoding, self._classes, self._run, limits)
+        return self._tree.explore(partial(self._evaluate, pricer, loop, limits, random))
 
     def _cutoff(self) -> float:
         return min(self._run.cutoff, self._packing.trivial_upper_bound) + 1e-6
@@ -64,11 +80,16 @@ class BranchAndPrice:
     def _report(self, bound: float) -> None:
         run = self._run
         if bound > self._cutoff() and run.upper == math.inf:
-            run.prove_infeasible("the wires do not fit, wherever their Steiner points lie")
+            run.prove_infeasible("the wires do not fit, whichever ways they take")
         run.raise_bound(min(bound, run.cutoff + 1))
 
     def _evaluate(
-        self, pricer: Pricer, limits: Limits, random: np.random.Generator, node: _Node
+        self,
+        pricer: Pricer,
+        loop: NodeLoop,
+        limits: Limits,
+        random: np.random.Generator,
+        node: _Node,
     ) -> Evaluation[_Node]:
         if node.bound > self._cutoff():
             return Evaluation()
@@ -78,7 +99,7 @@ class BranchAndPrice:
             return Evaluation([rest], work, postponed=True)
         self._run.nodes += 1
         generation = node.start.fork(partial(obeying, node.decisions), pricer)
-        tighten_node(generation, self._cutoff, self._run, self._has_blossoms)
+        loop.tighten(generation, self._cutoff)
         bound, work = max(node.bound, generation.best.bound), generation.work
         if bound <= self._cutoff():
             work += round_master(self._incumbent, Guide(generation), random, limits)
@@ -87,8 +108,11 @@ class BranchAndPrice:
             bound, work = self._try_cp_sat(generation, bound, work, limits)
         if bound > self._cutoff():
             return Evaluation(work=work)
-        if not (decisions := self._brancher.decisions(generation)):
-            leaf = TargetSearch(self._incumbent, generation.best)
+        decisions = self._brancher.on_shape(generation, node.decisions)
+        if not decisions and self._on_resources:
+            decisions = self._brancher.on_resource(generation, node.decisions)
+        if not decisions:
+            leaf = TargetSearch(self._incumbent, generation.best, self._plain)
             return Evaluation([_Node(bound, node.decisions, leaf)], work)
         start = generation if self._tree.open_nodes < SEARCH.max_warm_nodes else node.start
         children = [_Node(bound, (*node.decisions, decision), start) for decision in decisions]

@@ -1,99 +1,105 @@
-"""The decisions of branch-and-price, and which to branch on."""
+"""Which decision branch-and-price takes at a node."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from switchroute.graphs.arrays import Flags
+from switchroute.graphs.arrays import Flags, Floats
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.parameters import SEARCH
 from switchroute.routing.problem.encoding import Encoding
-from switchroute.routing.problem.packing import Packing
-from switchroute.routing.problem.routing_graph import X, Y
+from switchroute.routing.problem.routing_graph import LAYER, X, Y
+from switchroute.routing.search.decisions import (
+    Decision,
+    PointDecision,
+    ResourceDecision,
+    ViaDecision,
+)
 
 
-class PointDecision(NamedTuple):
-    """The Steiner point of a pin lies at none of these nodes."""
-
-    pin: int
-    nodes: Flags
-
-
-class ResourceDecision(NamedTuple):
-    """A net does not take a resource with room for one; or if it `is_reserved`, no other does."""
-
-    net: int
-    resource: int
-    is_reserved: bool
-
-
-Decision = PointDecision | ResourceDecision
-
-
-def obeying(decisions: Sequence[Decision], packing: Packing) -> Packing:
-    """The packing with these decisions, among which are all that it has obeyed so far."""
-    forbidden, allowed = None, packing.allowed
-    for decision in decisions:
-        if isinstance(decision, PointDecision):
-            if forbidden is None:
-                forbidden = np.zeros((len(packing.pins), packing.graph.nodes), bool)
-            forbidden[decision.pin] |= decision.nodes
-        else:
-            nets = (np.arange(packing.nets) == decision.net) != decision.is_reserved
-            allowed = allowed & ~(nets[:, None] & (packing.resource == decision.resource))
-    return replace(packing, forbidden=forbidden, allowed=allowed)
+class _Candidate(NamedTuple):
+    merit: float = 0.0
+    decisions: Sequence[Decision] = ()
 
 
 class Brancher:
-    def __init__(self, encoding: Encoding, on_points: bool) -> None:
-        place = encoding.routing_graph.place
+    """Each method gives two decisions that follow those `taken`, the likelier first; or none."""
+
+    def __init__(self, encoding: Encoding, has_blossoms: bool) -> None:
+        packing, place = encoding.packing, encoding.routing_graph.coordinates
+        axes = (X, Y) if has_blossoms else (LAYER,) if packing.layers else ()
         # For each axis, node and line across it: whether the node lies before the line.
         self._before = [
-            place[:, [axis]] <= np.arange(place[:, axis].max()) for axis in (X, Y) if on_points
+            place[:, [axis]] <= np.arange(place[:, axis].max())
+            for axis in axes
+            if place is not None
         ]
-        self._on_resources = not on_points
+        self._is_flat = np.zeros(packing.nets, bool)
+        if packing.layers and packing.layers.size > 1:
+            layer, marked = packing.layers
+            for net, (pins, plan) in enumerate(zip(packing.terminals, packing.plans, strict=True)):
+                self._is_flat[net] = bool(plan) and marked[pins].all() and not np.ptp(layer[pins])
 
-    def decisions(self, generation: ColumnGeneration) -> Sequence[Decision]:
-        """Two that leave out no routing between them, the likelier first; or none."""
-        return self._on_point(generation) or (
-            self._on_resource(generation) if self._on_resources else ()
-        )
+    def on_shape(
+        self, generation: ColumnGeneration, taken: Sequence[Decision]
+    ) -> Sequence[Decision]:
+        """For where a Steiner point lies, or whether a net has vias."""
+        master = generation.master
+        weights = generation.packing.point_weights(master.trees, master.convex_weights)
+        candidates = [self._on_vias(generation, taken)]
+        candidates += [_on_point(weights @ before, before) for before in self._before]
+        return max(candidates, key=lambda each: each.merit).decisions
 
-    def _on_point(self, generation: ColumnGeneration) -> list[PointDecision]:
-        """For either side of the line that parts a Steiner point best: evenly, and far apart."""
-        master, best, decisions = generation.master, 0.0, []
-        for before in self._before:
-            weight = generation.packing.point_weights(master.trees, master.convex_weights) @ before
-            lesser = np.minimum(weight, 1 - weight)
-            evenest = lesser.max(axis=1, initial=0)
-            merit = np.where(evenest > SEARCH.min_split, evenest * lesser.sum(axis=1), 0)
-            pin = int(merit.argmax())
-            if merit[pin] > best:
-                lines = np.flatnonzero(lesser[pin] > evenest[pin] - SEARCH.split_tolerance)
-                line = lines[len(lines) // 2]
-                lesser_side = before[:, line] ^ (weight[pin, line] > 0.5)
-                best = merit[pin]
-                decisions = [PointDecision(pin, lesser_side), PointDecision(pin, ~lesser_side)]
-        return decisions
+    def _on_vias(self, generation: ColumnGeneration, taken: Sequence[Decision]) -> _Candidate:
+        """For the net whose joins lie midway between all that it can have, and one fewer."""
+        master, is_open = generation.master, self._is_flat.copy()
+        is_open[[each.net for each in taken if isinstance(each, ViaDecision)]] = False
+        whole = master.joins.sum(axis=1) - (np.diff(generation.packing.first_pin) - 2)
+        lesser = np.minimum(whole, 1 - whole) * is_open
+        net = int(lesser.argmax())
+        if lesser[net] <= SEARCH.min_split:
+            return _Candidate()
+        is_whole = bool(whole[net] > 0.5)
+        decisions = ViaDecision(net, is_whole), ViaDecision(net, not is_whole)
+        return _Candidate(SEARCH.via_merit * lesser[net] ** 2, decisions)
 
-    def _on_resource(self, generation: ColumnGeneration) -> list[ResourceDecision]:
-        """For the resource that nets share most evenly, and at the highest price."""
+    def on_resource(
+        self, generation: ColumnGeneration, taken: Sequence[Decision]
+    ) -> Sequence[Decision]:
+        """For the resource that too many nets share most evenly, and at the highest price."""
         packing, trees = generation.packing, generation.master.trees
         slot = trees.net[trees.owner] * packing.resources + packing.resource[trees.arcs]
         weights = generation.master.convex_weights[trees.owner]
-        usage = np.bincount(slot, weights, packing.nets * packing.resources).reshape(
-            packing.nets, -1
-        )
-        shared = np.minimum(usage.max(axis=0), usage.sum(axis=0) - usage.max(axis=0)) * (
-            packing.capacity == 1
-        )
+        usage = np.bincount(slot, weights, packing.nets * packing.resources)
+        usage, room = usage.reshape(packing.nets, -1), packing.capacity.copy()
+        for each in taken:
+            if isinstance(each, ResourceDecision) and each.is_reserved:
+                usage[each.net, each.resource] = 0
+                room[each.resource] -= 1
+        most, is_contested = usage.max(axis=0), (usage > 1e-6).sum(axis=0) > room
+        shared = np.minimum(most, usage.sum(axis=0) - most) * is_contested
         price = generation.best.resource_prices / packing.typical_weight
         resource = int((shared * (price + SEARCH.min_split)).argmax())
+        if not shared[resource]:
+            return ()
         net = int(usage[:, resource].argmax())
-        return [
-            ResourceDecision(net, resource, each)
-            for each in (True, False)
-            if shared[resource] > 1e-6
-        ]
+        return ResourceDecision(net, resource, True), ResourceDecision(net, resource, False)
+
+
+def _on_point(weight: Floats, before: Flags) -> _Candidate:
+    """For either side of the line that parts a Steiner point best: evenly, and far apart.
+
+    `weight[pin, line]` is that of the pin's Steiner point before the line.
+    """
+    lesser = np.minimum(weight, 1 - weight)
+    evenest = lesser.max(axis=1, initial=0)
+    merit = np.where(evenest > SEARCH.min_split, evenest * lesser.sum(axis=1), 0)
+    if not merit[pin := int(merit.argmax())]:
+        return _Candidate()
+    lines = np.flatnonzero(lesser[pin] > evenest[pin] - SEARCH.split_tolerance)
+    line = lines[len(lines) // 2]
+    lesser_side = before[:, line] ^ (weight[pin, line] > 0.5)
+    return _Candidate(
+        merit[pin], (PointDecision(pin, lesser_side), PointDecision(pin, ~lesser_side))
+    )

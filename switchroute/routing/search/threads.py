@@ -57,23 +57,21 @@ def _take_turns(
         yield spent
 
 
-def tree_share(lagrangian: LagrangianBound, cutoff: float) -> float:
-    """Branch-and-price's work for each unit of target search, which lives on arc elimination."""
-    surviving = lagrangian.surviving(
-        min(cutoff, lagrangian.bound + lagrangian.packing.typical_weight)
-    )
-    is_weak = surviving.sum() > SEARCH.weak_elimination * lagrangian.packing.allowed.sum()
-    return SEARCH.tree_share_if_weak if is_weak else SEARCH.tree_share
+def eliminates_little(lagrangian: LagrangianBound, cutoff: float) -> bool:
+    """Whether most arcs survive for a target just above the bound."""
+    target = min(cutoff, lagrangian.bound + lagrangian.packing.typical_weight)
+    surviving, allowed = lagrangian.surviving(target).sum(), lagrangian.packing.allowed.sum()
+    return bool(surviving > SEARCH.weak_elimination * allowed)
 
 
-def by_turns(tree: Iterator[float], targets: Iterator[float], tree_share: float) -> Iterator[float]:
+def by_turns(tree: Iterator[float], targets: Iterator[float]) -> Iterator[float]:
     """Two searches for one proof, each of which can close gaps that the other cannot."""
-    owed = SEARCH.first_tree_work * tree_share
+    owed = SEARCH.first_tree_work
     while (spent := next(tree if owed > 0 else targets, None)) is not None:
         if owed > 0:
             owed -= max(spent, work.TARGET_CALL)
         else:  # the tree closes a gap soon or not at all
-            owed += min(spent, SEARCH.first_work_limit) * tree_share
+            owed += min(spent, SEARCH.first_work_limit) * SEARCH.tree_share
         yield spent
 
 

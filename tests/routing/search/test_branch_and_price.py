@@ -1,14 +1,18 @@
-"""Branching on Steiner points finds what a flow MIP finds."""
+"""Branching on the shapes of trees finds what a flow MIP finds."""
 
 from collections import Counter
+from dataclasses import replace
 from functools import cache
 
 import pytest
 
 import switchroute
+from switchroute.generate import generate
+from switchroute.routing.parameters import SEARCH
+from switchroute.routing.search.branching import Brancher
 from tests.routing.boxes import crowded
 from tests.routing.flow_mip import flow_mip
-from tests.routing.solving import without_heuristics
+from tests.routing.solving import override, without_heuristics
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -28,3 +32,24 @@ def test_branch_and_price_alone_agrees_with_the_flow_mip(threads, monkeypatch):
 @cache
 def optimum(seed):
     return flow_mip(crowded(seed))
+
+
+def test_branching_on_vias_and_layers_agrees_with_the_flow_mip(monkeypatch):
+    without_heuristics(monkeypatch)
+    override(monkeypatch, SEARCH, weak_elimination=1.0)
+    kinds, on_shape = Counter(), Brancher.on_shape
+
+    def counting(*arguments):
+        decisions = on_shape(*arguments)
+        kinds.update(type(each).__name__ for each in decisions)
+        return decisions
+
+    monkeypatch.setattr(Brancher, "on_shape", counting)
+    for seed in (2, 12):
+        box = generate(6, 5, density=0.45, pins=(2, 3), seed=seed)
+        nets = (replace(n, pins=tuple(replace(p, layer=0) for p in n.pins)) for n in box.nets)
+        box = replace(box, nets=tuple(nets))
+        result = switchroute.solve(box, "crossed", threads=1)
+        assert result.status in ("optimal", "infeasible")
+        assert result.upper_bound == pytest.approx(flow_mip(box, "crossed")), seed
+    assert kinds["ViaDecision"] and kinds["PointDecision"], kinds

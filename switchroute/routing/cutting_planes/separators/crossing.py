@@ -10,16 +10,41 @@ weights exactly. The master counts each tree's joins, and pricing charges for th
 cannot count them, but a net has at most one piece for each via into the layer and one for its root.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from switchroute.engine.cut import Cut
+from switchroute.engine.limits import Limits
 from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats
 from switchroute.routing.cutting_planes.master_pool import MasterPool
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
 from switchroute.routing.cutting_planes.separators.noncrossing import NoncrossingPartitions
+from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.rows import Rows
 from switchroute.routing.problem.terms import Terms
+
+
+class JoinCuts:
+    """Finds the cuts for the master. `partitions` has those of each layer."""
+
+    def __init__(self, encoding: Encoding, limits: Limits) -> None:
+        packing, borders = encoding.packing, encoding.interleaving.border_nets
+        self.partitions = [NoncrossingPartitions(nets, packing.nets) for nets in borders]
+        # Only a net's recursion can price its joins.
+        self._is_priced = np.array([plan is not None for plan in packing.plans])
+        self._limits = limits
+
+    def violated(self, joins: Floats) -> Iterator[Rows]:
+        """For these joins of each net on each layer."""
+        for layer, partitions in enumerate(self.partitions):
+            member = np.arange(len(self.partitions))[None] == layer
+            for weights, most in partitions.violated(
+                joins[:, layer] * self._is_priced, self._limits
+            ):
+                terms = Terms.of(np.zeros(1, np.int64), member, weights[None])
+                yield Rows.of(Crossings.kind, np.array([most]), on_joins=terms)
 
 
 class Crossings:
@@ -27,28 +52,20 @@ class Crossings:
 
     def __init__(self, context: Context) -> None:
         self._columns, self._limits = context.columns, context.limits
-        self._interleaving, packing = context.encoding.interleaving, context.columns.packing
-        borders = self._interleaving.border_nets
-        self._partitions = [NoncrossingPartitions(nets, packing.nets) for nets in borders]
-        # Only a net's recursion can price its joins.
-        self._is_priced = np.array([plan is not None for plan in packing.plans])
+        self._interleaving = context.encoding.interleaving
+        self._on_joins = JoinCuts(context.encoding, context.limits)
 
     def separate(self, x: Floats, pool: CutPool | MasterPool) -> None:
-        for layer in range(len(self._partitions)):
-            if isinstance(pool, MasterPool):
-                self._separate_joins(layer, x, pool)
-            else:
+        if isinstance(pool, MasterPool):
+            for rows in self._on_joins.violated(self._columns.join_values(x)):
+                pool.add(rows)
+        else:
+            for layer in range(len(self._on_joins.partitions)):
                 self._separate_vias(layer, x, pool)
 
-    def _separate_joins(self, layer: int, x: Floats, pool: MasterPool) -> None:
-        joins = self._columns.join_values(x)[:, layer] * self._is_priced
-        member = np.arange(len(self._partitions))[None] == layer
-        for weights, most in self._partitions[layer].violated(joins, self._limits):
-            terms = Terms.of(np.zeros(1, np.int64), member, weights[None])
-            pool.add(Rows.of(self.kind, np.array([most]), on_joins=terms))
-
     def _separate_vias(self, layer: int, x: Floats, pool: CutPool) -> None:
-        columns, partitions, packing = self._columns, self._partitions[layer], self._columns.packing
+        columns, packing = self._columns, self._columns.packing
+        partitions = self._on_joins.partitions[layer]
         assert packing.layers
         vias = np.flatnonzero(self._interleaving.layer_entered[columns.arc] == layer)
         is_rooted = packing.layers.layer[packing.pins[packing.first_pin[:-1]]] == layer

@@ -1,0 +1,76 @@
+"""The decisions of branch-and-price. They come in pairs that leave out no routing between them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from switchroute.graphs.arrays import Flags
+from switchroute.routing.problem.packing import Packing
+from switchroute.routing.problem.rows import DECISION, Rows
+from switchroute.routing.problem.terms import Terms
+
+
+class PointDecision(NamedTuple):
+    """The Steiner point of a pin lies at none of these nodes."""
+
+    pin: int
+    nodes: Flags
+
+
+class ResourceDecision(NamedTuple):
+    """A net does not take a resource, or has a place on it that `is_reserved`."""
+
+    net: int
+    resource: int
+    is_reserved: bool
+
+
+class ViaDecision(NamedTuple):
+    """A net with all its pins on one layer's rim `is_whole`, without a via, or lacks a join."""
+
+    net: int
+    is_whole: bool
+
+
+Decision = PointDecision | ResourceDecision | ViaDecision
+
+
+def obeying(decisions: Sequence[Decision], packing: Packing) -> Packing:
+    """The packing with these decisions, which begin with all that it has obeyed so far."""
+    graph, forbidden, allowed = packing.graph, None, packing.allowed.copy()
+    holders: dict[int, set[int]] = {}
+    broken = []
+    for decision in decisions:
+        match decision:
+            case PointDecision(pin, nodes):
+                if forbidden is None:
+                    forbidden = np.zeros((len(packing.pins), graph.nodes), bool)
+                forbidden[pin] |= nodes
+            case ResourceDecision(net, resource, False):
+                allowed[net] &= packing.resource != resource
+            case ResourceDecision(net, resource, True):
+                holders.setdefault(resource, set()).add(net)
+            case ViaDecision(net, True):
+                assert packing.layers
+                allowed[net] &= packing.layers.layer[graph.tail] == packing.layers.layer[graph.head]
+            case ViaDecision(net, False):
+                broken.append(net)
+    for resource, nets in holders.items():
+        if len(nets) >= packing.capacity[resource]:
+            others = np.setdiff1d(np.arange(packing.nets), list(nets))
+            allowed[np.ix_(others, packing.resource == resource)] = False
+    rows = [packing.cuts] if packing.cuts else []
+    known = int((packing.cuts.kind == DECISION).sum()) if packing.cuts else 0
+    rows += [_lacks_a_join(packing, net) for net in broken[known:]]
+    cuts = Rows.joined(rows) if broken[known:] else packing.cuts
+    return replace(packing, forbidden=forbidden, allowed=allowed, cuts=cuts)
+
+
+def _lacks_a_join(packing: Packing, net: int) -> Rows:
+    assert packing.layers
+    pins = packing.terminals[net]
+    member = np.arange(packing.layers.size)[None] == packing.layers.layer[pins[0]]
+    terms = Terms.of(np.zeros(1, np.int64), member, np.arange(packing.nets)[None] == net)
+    return Rows.of(DECISION, np.array([len(pins) - 2.0]), on_joins=terms)
