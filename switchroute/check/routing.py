@@ -31,7 +31,8 @@ def tally(
             if link is None:
                 raise VerificationError(f"net {net.name} uses {u} to {v}, which is no edge")
             sharing = users.setdefault(frozenset((u, v)), [])
-            expect(net.name not in sharing, f"net {net.name} lists the edge {u} to {v} twice")
+            if net.name in sharing:
+                raise VerificationError(f"net {net.name} lists the edge {u} to {v} twice")
             sharing.append(net.name)
             if len(sharing) > link.capacity:
                 raise VerificationError(

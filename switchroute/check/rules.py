@@ -95,13 +95,15 @@ class GridRules:
     def link(self, u: Node, v: Node) -> Link | None:
         if isinstance(u, int) or isinstance(v, int) or not (self._exists(*u) and self._exists(*v)):
             return None
-        dx, dy, dz = (abs(a - b) for a, b in zip(u, v, strict=True))
+        dx, dy, dz = abs(u[0] - v[0]), abs(u[1] - v[1]), abs(u[2] - v[2])
         if dx + dy + dz != 1:
             return None
         if dz:
             return self._via
         if self.model == "aligned" and dx != u[2] % 2:
             return None
+        if not self._special:
+            return self._wire
         link = self._special.get(frozenset((u[:2], v[:2])), self._wire)
         if link.capacity > 1 and self.model != "knock-knee":
             return Link(link.weight, 1)
@@ -139,8 +141,10 @@ class GridRules:
 
     def _exists(self, x: int, y: int, z: int) -> bool:
         inside = 0 <= x < self.box.width and 0 <= y < self.box.height and 0 <= z < self._layers
+        if not (inside and self.box.blocks):
+            return inside
         layer = z if self._layered else None
-        return inside and not any(block.covers(x, y, layer) for block in self._blocks_in_row(y))
+        return not any(block.covers(x, y, layer) for block in self._blocks_in_row(y))
 
     def _blocks_in_row(self, y: int) -> list[Block]:
         if y not in self._rows:

@@ -37,6 +37,9 @@ class PricingParameters:
     max_steps: int = 500  # steps: only a safeguard, since a stall ends pricing sooner
     steps_before_cuts: int = 40  # steps: cuts soon give more than further steps would
     work_before_crossings: float = 2.0  # work: plain prices that converge in it serve CP-SAT
+    slow_work: float = 1.0  # work: from here, steps must pay their way against the heuristics
+    slow_steps: int = 10  # steps over which that is judged: the bound rises by fits and starts
+    min_gap_closed: float = 0.03  # of the gap, in those steps: with less, the routing matters more
     near_fit: float = 0.05  # wires and units: such a master tells if the bound will round higher
     steps_before_lp_bound: int = 40  # steps: `bounds` needs prices only to pick its first columns
     expensive_via: float = 10  # wires a via: from here, a fraction of a via is a wide gap
@@ -62,6 +65,7 @@ class CutParameters:
     first_columns: float = 0.1  # tw of reduced cost: holds most of the LP's optimal support
     min_gain: float = 0.02  # tw over the stall rounds: less is a stall
     stall_rounds: int = 3  # rounds: the prices lag a round or two behind the cuts
+    few_arcs: int = 1500  # arcs: CP-SAT settles so few sooner than expensive cuts are found
     root_rounds: int = 60  # rounds: only a safeguard, since a stall ends them sooner
     node_rounds: int = 10  # rounds: after these, branching gains more
     steps_per_round: int = 6  # pricing steps: enough for the master to obey the new cuts
@@ -187,6 +191,7 @@ class SchedulingParameters:
     share_without_prices: tuple[float, float] = (0.2, 4.0)  # share below and above that size
     steps_before_heuristics: int = 16  # pricing steps: earlier prices are poor guides
     steps_between_heuristics: int = 4  # pricing steps: a new guide must build its subgraphs
+    steps_between_guides: int = 40  # pricing steps, once these crawl: prices then change little
     first_routing_due: float = 0.2  # work: a user should not wait longer for a first routing
     share_while_pricing: float = 0.2  # share: better prices help the heuristics most
     share_while_overdue: float = 2.0  # share: a first routing matters more than the bound
@@ -210,7 +215,7 @@ class ChannelParameters:
     construction_work: float = 1.5e-3  # work a column on each: with room, overlaps vanish in it
     first_work: float = 1.0  # work on a number of tracks: roomy channels route within it
     max_work: float = 16.0  # work: then the best routing gets its turn again
-    share_of_best: float = 0.25  # share for shortening it: fewer tracks matter more
+    share_of_best: float = 0.5  # share for shortening it: fewer tracks matter more
     tracks_per_pass: int = 4  # further numbers of tracks: most channels need few over the density
     small_bytes: int = 5_000_000  # of a packing: the exact solver decides such a channel soonest
     small_share: float = 0.02  # share of the assignment on such a one

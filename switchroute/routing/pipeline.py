@@ -50,9 +50,7 @@ class Pipeline:
     def __init__(self, encoding: Encoding, run: Run, any_routing: bool = False) -> None:
         self.incumbent = Incumbent(encoding, run)
         self._encoding, self._run, self._any_routing = encoding, run, any_routing
-        self._heuristics = HeuristicScheduler(self.incumbent, run.random.spawn(1)[0])
-        self._classes = chosen_classes(encoding, run.options, solving_loop(run.options))
-        self._has_blossoms = "blossom" in self._classes
+        self._random = run.random.spawn(1)[0]
         self._head_start = HeadStart(encoding, run)
         self._via_costs = expensive_vias.via_costs_to_try(encoding)
 
@@ -62,6 +60,9 @@ class Pipeline:
         yield from self._head_start.first_routing()
         if self._preprocess():
             return
+        self._heuristics = HeuristicScheduler(self.incumbent, self._random)
+        self._classes = chosen_classes(self._encoding, run.options, solving_loop(run.options))
+        self._has_blossoms = "blossom" in self._classes
         run.enter("price")
         run.begin("lp")
         yield from self._generate_columns()
@@ -117,18 +118,39 @@ class Pipeline:
             root = self._root = ColumnGeneration(packing, run.limits, helper)
             self._certify(root.best)
             self.incumbent.offer(root.best.routing())
-            reported = 0.0
-            while not run.closed and self._is_worth_a_step():
+            reported, bounds = 0.0, [root.best.bound]
+            while not run.closed and self._is_worth_a_step() and not self._is_crawling(bounds):
                 self._look_for_routings()
                 if not run.closed:
+                    root.has_routing = run.upper < math.inf
                     root.step()
+                    bounds.append(root.best.bound)
                     self._certify(root.best)
                 yield root.work + self._heuristics.work - reported
                 reported = root.work + self._heuristics.work
             root.dismiss_helper()
+        if self._is_worth_a_step():
+            yield from self._beside_heuristics(self._finish_pricing)
         if not run.closed and "critical-cut" in self._classes:
             root.restrict(fix_behind_critical_cuts(self._encoding))
         self._conclude(root.best)
+
+    def _finish_pricing(self, _: Limits) -> Iterator[float]:
+        root = self._root
+        while self._is_worth_a_step():
+            yield root.step()
+            self._certify(root.best)
+            if root.steps % SCHEDULING.steps_between_guides == 0:
+                self._shared.guide = Guide(root)
+
+    def _is_crawling(self, bounds: list[float]) -> bool:
+        """Whether the last steps closed so little of the gap that the heuristics should go on."""
+        if self._root.work < PRICING.slow_work or not self._root.has_routing:
+            return False
+        before, now = bounds[-PRICING.slow_steps :][0], bounds[-1]
+        return before > bounds[0] and now - before < PRICING.min_gap_closed * (
+            self._run.upper - now
+        )
 
     def _is_worth_a_step(self) -> bool:
         """Plain prices, which alone make a certificate, give way where better ones follow."""

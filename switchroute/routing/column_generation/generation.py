@@ -29,12 +29,13 @@ class ColumnGeneration:
     """Raises the Lagrangian bound of a packing; `best` is the highest so far.
 
     `steps` counts those since the packing last changed. A `helper` thread prices half of the nets.
+    The caller may say that the packing `has_routing`, which spares it Farkas pricing.
     """
 
     def __init__(self, packing: Packing, limits: Limits, helper: Executor | None = None) -> None:
         self.packing, self._limits = packing, limits
         self._pricer = Pricer(packing, limits, helper)
-        self.work = 0.0
+        self.work, self.has_routing = 0.0, False
         self.best = self._price(np.zeros(len(packing.limits)))
         self._record = self.best.bound  # the highest bound in the present packing
         self.steps = self._stalled_steps = self._farkas_steps_left = 0
@@ -68,7 +69,8 @@ class ColumnGeneration:
     def step(self) -> float:
         """Solve the master, price, and add the columns; returns the work done."""
         before = self.work
-        if self.steps == PRICING.farkas_after and self.master.overuse > PRICING.farkas_overuse:
+        is_overused = self.master.overuse > PRICING.farkas_overuse and not self.has_routing
+        if self.steps == PRICING.farkas_after and is_overused:
             self._farkas_steps_left = PRICING.farkas_steps
         if self._farkas_steps_left:
             self._farkas_step()
@@ -109,7 +111,8 @@ class ColumnGeneration:
     def fork(self, restrict: Callable[[Packing], Packing], pricer: Pricer) -> "ColumnGeneration":
         """A copy that goes on from here in a packing with fewer choices."""
         child = copy.copy(self)
-        child.master, child._pricer, child.work = copy.copy(self.master), pricer, 0.0
+        child.master, child._pricer = copy.copy(self.master), pricer
+        child.work, child.has_routing = 0.0, False
         packing, prices = restrict(self.packing), self.master.prices
         child.best = child._retarget(
             packing, np.pad(prices, (0, len(packing.limits) - len(prices)))

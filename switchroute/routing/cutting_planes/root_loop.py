@@ -8,6 +8,7 @@
 It ends when the gap is closed, nothing is violated, or the bound stalls.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
@@ -39,7 +40,7 @@ class RootLoop:
         for _ in range(CUTS.root_rounds if self._regular or self._reserve else 0):
             stalled = self._has_stalled(bounds)
             cuts = self._separate(self._regular)
-            if self._reserve and (stalled or not cuts):
+            if self._reserve and (stalled or not cuts) and not self._is_nearly_closed():
                 more = self._separate(self._reserve)
                 cuts, stalled = (
                     more or cuts,
@@ -59,6 +60,12 @@ class RootLoop:
             bounds.append(generation.best.bound)
             self._vertex = self._solve()
             yield 0.0
+
+    def _is_nearly_closed(self) -> bool:
+        """Whether a better routing has so few arcs to choose from that a search is quickest."""
+        if self._run.upper == math.inf:
+            return False
+        return bool(self._generation.best.surviving(self._run.cutoff).sum() <= CUTS.few_arcs)
 
     def _has_stalled(self, bounds: list[float]) -> bool:
         """Whether the last rounds gained next to nothing, though the prices have caught up."""

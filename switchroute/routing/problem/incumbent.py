@@ -23,7 +23,7 @@ class Incumbent:
     def __init__(self, encoding: Encoding, run: Run) -> None:
         self.encoding, self.run = encoding, run
         self.trees: list[Ints] | None = None
-        self.conflicts: Floats = np.zeros((encoding.packing.nets, encoding.packing.nets))
+        self.conflicts: Floats = np.zeros((len(encoding.names), len(encoding.names)))
         self.runner_up: Trees | None = None
         self._watches: list[tuple[float, Callable[[], object]]] = []
         self._lock = threading.Lock()
