@@ -201,7 +201,7 @@ class SchedulingParameters:
     share_beside_via_count: float = 0.5  # share: the guide is poor until the vias are counted
     work_before_branching: float = 0.03  # work: the root's new prices often lead to an optimum
     wide_gap: float = 8.0  # tw: more than branch-and-price is likely to close
-    share_at_wide_gap: float = 2.0  # share: the routing is then what can still improve
+    wide_gap_factor: float = 7.0  # x the share: the routing is then what can still improve
     share_beside_targets: float = 1.0  # share: a better routing spares the last, hardest target
     share_far_from_proof: float = 3.0  # share: with hard targets ahead, likewise
     conflict_work: float = 1.0  # work a net left out: explaining should not outlast the proof

@@ -12,10 +12,10 @@ from switchroute.engine.scale import CostScale
 from switchroute.generate import generate
 from switchroute.model import Block, EdgeRule, GraphPacking, Net, Pin, Switchbox, WeightedGraph
 from switchroute.routing import pipeline
-from switchroute.routing.parameters import PRICING, SCHEDULING
+from switchroute.routing.parameters import CUTS, PRICING, SCHEDULING
 from switchroute.routing.problem import planarity
 from tests.cli.running import CASES
-from tests.routing.boxes import crowded, layered, small_box, with_three_more_nets
+from tests.routing.boxes import classic, crowded, layered, small_box, with_three_more_nets
 from tests.routing.flow_mip import flow_mip, grid_edges
 from tests.routing.solving import encoded, override, without_heuristics
 
@@ -178,6 +178,21 @@ def test_branching_on_resources_agrees_with_the_flow_mip(monkeypatch):
             assert result.upper_bound == pytest.approx(flow_mip(crowded(seed)), abs=1e-6), seed
             branched += 1
     assert branched >= 3
+
+
+def test_pricing_that_crawls_goes_on_beside_the_heuristics(monkeypatch):
+    override(monkeypatch, SCHEDULING, sparse_from=0)
+    override(monkeypatch, PRICING, slow_work=0, slow_steps=2, min_gap_closed=1e9)
+    override(monkeypatch, CUTS, max_parity_nodes=0)
+    steps, finish = [], pipeline.Pipeline._finish_pricing
+    monkeypatch.setattr(
+        pipeline.Pipeline,
+        "_finish_pricing",
+        lambda *given: (steps.append(w) or w for w in finish(*given)),
+    )
+    box = classic("difficult")
+    result = switchroute.solve(box, threads=1, start=switchroute.solve(box, gap=0.5, threads=1))
+    assert steps and switchroute.verify(box, result).certified_bound == result.upper_bound == 464
 
 
 def test_a_large_box_is_routed_before_it_is_priced(monkeypatch):

@@ -21,6 +21,12 @@ class Guide:
         self.master = copy.copy(generation.master)
         self._routers: dict[float, Router] = {}
 
+    def copy(self) -> "Guide":
+        """One with routers of its own, for another thread."""
+        twin = copy.copy(self)
+        twin._routers = {}
+        return twin
+
     def arcs_within(self, width: float) -> Flags:
         """For each net, the arcs of its columns in the master, and those within the width."""
         chosen = self.master.support()

@@ -36,8 +36,12 @@ class HeuristicScheduler:
 
     def __init__(self, incumbent: Incumbent, random: np.random.Generator) -> None:
         self.work = 0.0
-        self._incumbent = incumbent
+        self._incumbent, self._random = incumbent, random
         self._entries = _entries(incumbent, random)
+
+    def twin(self) -> "HeuristicScheduler":
+        """Another, for another thread."""
+        return HeuristicScheduler(self._incumbent, self._random.spawn(1)[0])
 
     def step(self, guide: Guide, limits: Limits) -> float:
         run, has_routing = self._incumbent.run, self._incumbent.trees is not None

@@ -62,11 +62,10 @@ class BranchAndPrice:
     def heuristic_share(self) -> float:
         """What the heuristics should get beside this search, which finds routings of its own."""
         gap = (self._run.upper - self._run.lower) / self._packing.typical_weight
-        if SCHEDULING.wide_gap < gap < math.inf:
-            return SCHEDULING.share_at_wide_gap
+        factor = SCHEDULING.wide_gap_factor if SCHEDULING.wide_gap < gap < math.inf else 1
         if self._has_blossoms:
-            return SCHEDULING.share_beside_blossoms
-        return SCHEDULING.share_beside_tree
+            return factor * SCHEDULING.share_beside_blossoms
+        return factor * SCHEDULING.share_beside_tree
 
     def explore(self, limits: Limits, random: np.random.Generator) -> Iterator[float | None]:
         """Yields the work of each node; None while other threads hold all the nodes there are."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cache, lru_cache
 
 from switchroute.engine.limits import Limits
 from switchroute.engine.run import Run
@@ -33,25 +34,40 @@ def beside_heuristics(
     if run.closed:
         return
     if run.options.threads == 1:
-        yield from _take_turns(proof(run.limits), heuristics, shared, run)
+        yield from _take_turns(
+            proof(run.limits),
+            lambda: heuristics.step(shared.guide, run.limits),
+            lambda: shared.heuristic_share,
+            run,
+            owed=SCHEDULING.head_start,
+        )
         return
+    # A share above 1 is more than the second thread can give, so the proof's thread adds to it.
+    second, own_copy = cache(heuristics.twin), lru_cache(1)(Guide.copy)
     with worker_thread(run, _Worker(heuristics, shared, run).step) as limits:
-        for _ in proof(limits):
-            if run.closed:
-                break
+        for _ in _take_turns(
+            proof(limits),
+            lambda: second().step(own_copy(shared.guide), limits),
+            lambda: max(0.0, shared.heuristic_share - 1) / 2,
+            run,
+        ):
+            pass
 
 
 def _take_turns(
-    proof: Iterator[float], heuristics: HeuristicScheduler, shared: SharedState, run: Run
+    proof: Iterator[float],
+    heuristic_step: Callable[[], float],
+    share: Callable[[], float],
+    run: Run,
+    owed: float = 0.0,
 ) -> Iterator[float]:
-    owed = SCHEDULING.head_start
     while not run.closed:
         if owed > 0:
-            spent = heuristics.step(shared.guide, run.limits)
+            spent = heuristic_step()
             owed -= spent
         elif (step := next(proof, None)) is not None:
             spent = step
-            owed += spent * shared.heuristic_share
+            owed += spent * share()
         else:
             return
         yield spent
