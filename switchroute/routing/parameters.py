@@ -99,6 +99,7 @@ class ReroutingParameters:
     landmarks: int = 4  # nodes: one near each corner makes A*'s estimate exact on a grid
     max_table_entries: int = 1_000_000  # sets x nodes: for a larger net, maze routing is quicker
     max_terminals: int = 64  # pins: the recursion's splits grow with their cube
+    max_subgraph_pairs: int = 4_000_000  # nets x arcs: the subgraphs of more take gigabytes
     maze_from_width: float = 4.0  # tw: in so wide a subgraph, A* routes two pins sooner
     batch_work: float = 0.01  # work: between two looks at the limits
     max_batch_rounds: int = 64  # rounds: their orders of nets are drawn beforehand
@@ -215,7 +216,8 @@ class ChannelParameters:
     construction_work: float = 1.5e-3  # work a column on each: with room, overlaps vanish in it
     first_work: float = 1.0  # work on a number of tracks: roomy channels route within it
     max_work: float = 16.0  # work: then the best routing gets its turn again
-    share_of_best: float = 0.5  # share for shortening it: fewer tracks matter more
+    share_of_best: float = 0.25  # share for shortening it: fewer tracks matter more
+    share_of_small_best: float = 1.0  # share, on a small channel: one fewer is seldom routed late
     tracks_per_pass: int = 4  # further numbers of tracks: most channels need few over the density
     small_bytes: int = 5_000_000  # of a packing: the exact solver decides such a channel soonest
     small_share: float = 0.02  # share of the assignment on such a one

@@ -104,7 +104,8 @@ class _TrackSearch:
         while run.tracks is not None and self._least < run.tracks:
             best = self.attempt(run.tracks - 1).roomier = self._attempts[run.tracks]
             if not self.pursue(run.tracks - 1, work):
-                best.improve(work * CHANNELS.share_of_best)
+                share = CHANNELS.share_of_small_best if best.is_small else CHANNELS.share_of_best
+                best.improve(work * share)
                 run.adopt(best.run, run.tracks)
                 work = min(2 * work, CHANNELS.max_work)
 

@@ -35,7 +35,9 @@ class Guide:
         return chosen
 
     def router(self, width: float) -> Router:
-        """A router that keeps each net to those arcs; with an infinite width, a maze router."""
+        """A router that keeps each net to those arcs; a maze router if they would be too many."""
+        if self.packing.allowed.size > REROUTING.max_subgraph_pairs:
+            width = math.inf
         if width not in self._routers:
             self._routers[width] = (
                 Router(self.packing) if width == math.inf else self._router(width)
