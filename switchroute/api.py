@@ -53,12 +53,14 @@ def solve(
     cuts: Iterable[str] | None = None,
     threads: int | None = None,
     seed: int = 0,
+    certify: bool = False,
     start: Result | None = None,
     progress: Listener | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
     """Solve an instance to proven optimality, or return the best result at a limit.
 
+    With `certify`, a routing is searched for only in ways that leave a whole proof.
     `start` is a stored solution to begin from, and `progress` receives the solver's events.
     Setting `stop`, or Ctrl-C, acts like the time limit. Bad options raise `InputError`.
     """
@@ -72,7 +74,10 @@ def solve(
         cut_classes(cuts),
         threads_or_default(threads),
         seed,
+        certify,
     )
+    is_routing = not isinstance(instance, SteinerProblem | Network)
+    require(is_routing or not certify, "only a routing can be certified, not a tree or a network")
     if start is not None:
         _require_usable_start(instance, options, start)
     run = _run(instance, options, progress, stop, lambda s, run: s.solve(instance, run, start))

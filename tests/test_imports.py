@@ -34,7 +34,15 @@ ROUTING_ORDER = [
         "feasibility",
         "pipeline",
     ),
-    *("search", "heuristics", "cp_sat", "cutting_planes", "column_generation", "rerouting"),
+    *(
+        "search",
+        "proof",
+        "heuristics",
+        "cp_sat",
+        "cutting_planes",
+        "column_generation",
+        "rerouting",
+    ),
     *("problem", "work", "parameters"),
 ]
 

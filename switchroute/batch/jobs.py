@@ -34,6 +34,8 @@ class Job:
             chosen["layers"] = 2
         elif chosen.get("layers") == 2 and chosen.get("model") is None:
             chosen["layers"] = "given as 2"
+        if not chosen.get("certify"):
+            chosen.pop("certify", None)
         digest = hashlib.sha256(repr(sorted(chosen.items())).encode())
         for part in [self.content] if isinstance(self.content, bytes) else self.content.values():
             digest.update(hashlib.sha256(part).digest())

@@ -35,6 +35,9 @@ class Rules(Protocol):
 
     def describe(self, spot: Node) -> str: ...
 
+    def place(self, node: Node) -> tuple[float, ...]:
+        """Its x, y and layer, if it has them."""
+
 
 def rules_for(
     instance: Switchbox | Channel | GraphPacking, options: Options, tracks: int | None
@@ -54,6 +57,7 @@ class GraphRules:
     def __init__(self, instance: GraphPacking) -> None:
         self.pins: dict[str, list[Node]] = {name: list(t) for name, t in instance.nets.items()}
         self._weights: dict[Edge, float] = {}
+        self._places = instance.graph.coordinates
         for u, v, weight in instance.graph.edges:
             ends = min(u, v), max(u, v)
             if u != v:
@@ -74,6 +78,9 @@ class GraphRules:
 
     def describe(self, spot: Node) -> str:
         return f"node {spot}"
+
+    def place(self, node: Node) -> tuple[float, ...]:
+        return tuple(self._places.get(node, ())) if isinstance(node, int) else ()
 
 
 class GridRules:
@@ -134,6 +141,9 @@ class GridRules:
         assert isinstance(spot, tuple)
         how = f"on layer {spot[2]}" if self._layered else "without crossing straight over"
         return f"({spot[0]}, {spot[1]}) {how}"
+
+    def place(self, node: Node) -> tuple[float, ...]:
+        return node if isinstance(node, tuple) else ()
 
     def _track(self, x: int, y: int, track: int) -> tuple[Node, ...]:
         corner = x in (0, self.box.width - 1) and y in (0, self.box.height - 1)

@@ -8,13 +8,18 @@ class VerificationError(Exception):
     """A result is wrong for its instance; the message says where."""
 
 
+class TooLargeToCheck(Exception):
+    """A bound may be right, but recomputing it would take too long."""
+
+
 @dataclass(frozen=True)
 class Verdict:
     """A check that passed. `summary` says in words how much of the result it covers.
 
     `cost` is the recomputed cost of the solution, `certified_bound` the recomputed bound of the
-    certificate, and `optimal` whether the two meet. `proven` says that the result's status and
-    bounds are certified in full. All this holds for the `model`, `layers`, `via_cost` and `tracks`.
+    certificate or proof, and `optimal` whether the two meet. `proven` says that the result's
+    status and bounds are certified in full. All this holds for the `model`, `layers`, `via_cost`
+    and `tracks`.
     """
 
     summary: str
@@ -52,6 +57,10 @@ def exact(number: float) -> Fraction:
 def show(number: Fraction | float) -> float:
     """A number as it is printed: whole ones without a decimal point."""
     return int(number) if number % 1 == 0 and -(2**53) < number < 2**53 else float(number)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def expect_equal(what: str, stated: float | None, actual: Fraction) -> None:

@@ -100,11 +100,11 @@ def draw(
 
 
 def _fitting_result(path: str, instance: Instance) -> Result:
-    """A stored result whose wires are checked. Its certificate is left to `verify`."""
+    """A stored result whose wires are checked. Its bound is left to `verify`."""
     result = read_stored(path, instance)
     try:
         if result.upper_bound is not None or result.nets:
-            check.verify(instance, replace(result, certificate=None))
+            check.verify(instance, replace(result, certificate=None, proof=None))
     except check.VerificationError as fault:
         raise InputError(f"this is no result for {instance.name}: {fault}", path) from None
     return result

@@ -84,6 +84,11 @@ search = together(
         metavar="S",
         help="How a gap left by the cuts is closed: auto (default), branch-and-cut, cp-sat.",
     ),
+    click.option(
+        "--certify",
+        is_flag=True,
+        help="Search only in ways that leave a whole proof for 'verify'. It may take longer.",
+    ),
     threads_and_seed,
 )
 

@@ -33,7 +33,7 @@ def verify(
     as_json: bool,
     quiet: bool,
 ) -> None:
-    """Check a stored result and its certificate.
+    """Check a stored result and its proof.
 
     The check shares no code with the solvers. RESULT is a JSON result, a QOBLIB .sol file, or - for
     standard input.

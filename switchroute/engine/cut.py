@@ -1,12 +1,20 @@
 """Inequalities, one at a time and as a sparse matrix."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from switchroute.graphs.arrays import Floats, Ints
+
+
+class Witness(NamedTuple):
+    """Writes down, as plain data, why a cut is valid. A checker builds `scale` times the cut."""
+
+    write: Callable[[], dict[str, Any]]
+    scale: int = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,6 +25,7 @@ class Cut:
     columns: Ints
     coefficients: Floats
     rhs: float
+    witness: Witness | None = None
 
     @classmethod
     def at_least(cls, kind: str, columns: Ints, rhs: float = 1) -> "Cut":
@@ -34,6 +43,9 @@ class Cut:
     def at_most(cls, kind: str, columns: Ints, limit: float = 1) -> "Cut":
         """The sum of these columns is at most `limit`."""
         return cls.difference(kind, columns[:0], columns, -limit)
+
+    def witnessed(self, write: Callable[[], dict[str, Any]]) -> "Cut":
+        return replace(self, witness=Witness(write))
 
     @cached_property
     def key(self) -> tuple[bytes, bytes, float]:

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -22,12 +23,28 @@ from switchroute.model import Certificate, Options, Result, SeparatorRecord, Sol
 TOLERANCE = 1e-9
 
 
+class Evidence(Protocol):
+    """What a solver has for its bound, to be written down whenever the run ends."""
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the certificate holds all of it."""
+
+    @property
+    def bound(self) -> float:
+        """What the proof gives, in units."""
+
+    def certificate(self) -> Certificate | None: ...
+
+    def proof(self) -> dict[str, Any] | None: ...
+
+
 class Run:
     """One solve in progress. `lower`, `upper` and `cutoff` are in the units of `scale`.
 
     A solver begins with `to_units`, reports through `offer`, `raise_bound` and
     `prove_infeasible`, and calls `limits.check()` often. It returns once `closed`.
-    `check` raises for a wrong solution.
+    `check` raises for a wrong solution. For a channel, `fewer_tracks` rules out one fewer.
     """
 
     def __init__(
@@ -50,6 +67,8 @@ class Run:
         self.conflict: tuple[str, ...] = ()
         self.warning: str | None = None
         self.tracks: int | None = None
+        self.evidence: Evidence | None = None
+        self.fewer_tracks: Evidence | None = None
         self.lp_value = 0.0
         self.converged = False
         self.lp_rounds = 0
@@ -58,7 +77,6 @@ class Run:
         self.separators: dict[str, SeparatorRecord] = {}
         self._unrounded = 0.0
         self._stages = StageLog()
-        self._certificate: Callable[[], Certificate] | None = None
         self._check = check
         self._listener = listener
         self._phase = "preprocess"
@@ -143,10 +161,6 @@ class Run:
             self.lower, self.reason, self.conflict = math.inf, reason, conflict
             self._stages.end(None)
 
-    def certify(self, build: Callable[[], Certificate]) -> None:
-        """Say how to write down a proof of the bound, should the run end now."""
-        self._certificate = build
-
     def side_run(self, check: Callable[[Solution], object] = lambda solution: None) -> "Run":
         """A silent run for a related problem, which stops when this one does."""
         side = Run(self.name, replace(self.options, gap=0.0, threads=1), check)
@@ -157,6 +171,7 @@ class Run:
         """Take over a side run's solution for a channel of this many tracks, as not yet proven."""
         with self._lock:
             self.scale, self.solution, self.upper = side.scale, side.solution, side.upper
+            self.evidence = side.evidence
             self.lower, self.tracks = max(0.0, min(side.lower, side.cutoff)), tracks
             self._stages, self._unrounded = (
                 copy.copy(side._stages),
@@ -240,12 +255,21 @@ class Run:
                 reason=self.reason,
                 conflict=self.conflict,
                 tracks=self.tracks,
-                certificate=self._certificate() if solution and self._certificate else None,
+                certificate=self.evidence.certificate() if solution and self.evidence else None,
                 stages=self._stages.until_now(self._stage_bound()),
                 separators=self.separator_records(),
                 nodes=self.nodes,
                 warning=self.warning,
+                proof=self._proof(),
             )
+
+    def _proof(self) -> dict[str, Any] | None:
+        """None where the certificate says as much."""
+        fewer = self.fewer_tracks.proof() if self.fewer_tracks else None
+        if not self.evidence or (self.solution and self.evidence.is_plain and not fewer):
+            return None
+        proof = self.evidence.proof()
+        return {**proof, "fewer_tracks": fewer} if proof and fewer else proof
 
     def _stage_bound(self) -> float | None:
         """The bound as it was proven. A search relies on whole costs, so its bound is whole."""

@@ -1,6 +1,7 @@
 """Real weights as whole numbers of one unit, so that every solver has an integer objective."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
@@ -95,6 +96,17 @@ class CostScale:
             if short * _WORTH_COMPRESSING < long:
                 return replace(self, strides=Strides(long, short))
         return self
+
+    @property
+    def keeps_costs_whole(self) -> bool:
+        """Whether every real cost is a whole number of units, so that bounds round up."""
+        return self.exact and self.max_weight == math.inf
+
+    def over_one_denominator(self, prices: Sequence[float]) -> tuple[list[int], int]:
+        """Prices in units as exact real amounts: their numerators, and the denominator."""
+        finest = max((price.as_integer_ratio()[1] for price in prices), default=1)
+        amounts = [int(price * finest) * self.unit.numerator for price in prices]
+        return amounts, finest * self.unit.denominator
 
     def real(self, units: float) -> float:
         """A finite number of units as a real cost."""

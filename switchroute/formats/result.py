@@ -92,6 +92,7 @@ def from_json(data: Any) -> Result:
         "warning": _text,
         "conflict": lambda names: tuple(map(_text, _list(names))),
         "certificate": _certificate,
+        "proof": _object,
         "stages": lambda stages: tuple(map(_stage, _list(stages))),
         "separators": lambda records: {k: _separator(v) for k, v in _object(records).items()},
     }

@@ -38,6 +38,7 @@ class Options:
     cuts: tuple[str, ...] | None = None
     threads: int = 1
     seed: int = 0
+    certify: bool = False
 
     def __post_init__(self) -> None:
         require(1 <= self.layers <= MAX_LAYERS, f"layers must be from 1 to {MAX_LAYERS}")
@@ -47,6 +48,10 @@ class Options:
         require(self.threads >= 1, "threads must be at least 1")
         require(self.seed >= 0, "the seed must be >= 0")
         require_choice("search", self.search, SEARCHES)
+        require(
+            self.search == "auto" or not self.certify,
+            f"the search {self.search} leaves no proof; certify with the search auto",
+        )
         for kind in self.cuts or ():
             require_choice("cut class", kind, CUT_CLASSES)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 GridNode = tuple[int, int, int]
 Node = GridNode | int
@@ -74,7 +74,8 @@ class Result:
 
     `layers` and `via_cost` are set in the layered models and `tracks` for a channel. An
     infeasible result has a `reason`, and `conflict` names nets that cannot be routed together.
-    A `warning` says what cut the solve short, other than its limits.
+    A `warning` says what cut the solve short, other than its limits. The `proof` is plain data,
+    as JSON has it.
     """
 
     instance: str
@@ -99,6 +100,7 @@ class Result:
     separators: Mapping[str, SeparatorRecord] = field(default_factory=dict)
     nodes: int = 0
     warning: str | None = None
+    proof: Mapping[str, Any] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """Explains an infeasible box by a minimal set of nets that cannot be routed together."""
 
+import math
+
 from switchroute.engine.run import Run
 from switchroute.routing.feasibility import FeasibilityProbe
 from switchroute.routing.parameters import SCHEDULING
@@ -23,6 +25,8 @@ def explain_infeasibility(encoding: Encoding, run: Run) -> None:
             break
         if not routable:
             nets = rest
+            if probe.run.evidence and probe.run.evidence.bound == math.inf:
+                run.evidence = probe.run.evidence
             run.prove_infeasible(_sentence(nets), tuple(nets))
     run.prove_infeasible(_sentence(nets) + ending, tuple(nets))
 

@@ -167,6 +167,7 @@ class SearchParameters:
     tree_share: float = 5.0  # x the work of target search, after that
     max_drawing_steps: int = 200_000  # spokes traced, for a planar drawing: about half a second
     max_winding_paths: int = 60  # paths on one layer: CP-SAT gets an equation for each pair
+    max_recorded_nodes: int = 200  # nodes: without --certify, a proof stays near a megabyte
     max_warm_nodes: int = 300  # open nodes: later ones share an ancestor's master, to save memory
     root_stall_rounds: int = 8  # rounds without gain: then branch-and-cut had better branch
     elimination_passes: int = 3  # fresh column generations: each ends at other optimal prices

@@ -29,6 +29,7 @@ from switchroute.routing.problem.preprocess import (
     find_infeasibility,
     fix_behind_critical_cuts,
 )
+from switchroute.routing.proof import Prover
 from switchroute.routing.search.branch_and_price import BranchAndPrice
 from switchroute.routing.search.target_search import TargetSearch
 from switchroute.routing.search.threads import (
@@ -50,6 +51,7 @@ class Pipeline:
     def __init__(self, encoding: Encoding, run: Run, any_routing: bool = False) -> None:
         self.incumbent = Incumbent(encoding, run)
         self._encoding, self._run, self._any_routing = encoding, run, any_routing
+        self._prover = Prover(encoding, run)
         self._random = run.random.spawn(1)[0]
         self._head_start = HeadStart(encoding, run)
         self._via_costs = expensive_vias.via_costs_to_try(encoding)
@@ -63,6 +65,8 @@ class Pipeline:
         self._heuristics = HeuristicScheduler(self.incumbent, self._random)
         self._classes = chosen_classes(self._encoding, run.options, solving_loop(run.options))
         self._has_blossoms = "blossom" in self._classes
+        if run.options.certify and not all(self._encoding.packing.plans):
+            run.notice("warning: a net has too many pins for its bound to be checked")
         run.enter("price")
         run.begin("lp")
         yield from self._generate_columns()
@@ -91,7 +95,7 @@ class Pipeline:
         has_crossing_cuts = bool(lagrangian.packing.cuts and lagrangian.packing.layers)
         if run.options.search != "auto":
             return self._search_targets(limits)
-        if self._encoding.packing.needs_steiner_solver.any():
+        if self._encoding.packing.needs_steiner_solver.any() or run.options.certify:
             return self._branch_and_price(limits, on_resources=True)
         if has_crossing_cuts and eliminates_little(lagrangian, run.cutoff):
             tree = self._branch_and_price(limits, on_resources=True)
@@ -103,6 +107,7 @@ class Pipeline:
     def _preprocess(self) -> bool:
         """Whether inspection decides the instance."""
         if proof := find_infeasibility(self._encoding):
+            self._prover.obstruction = proof.obstruction
             self._run.prove_infeasible(proof.reason, proof.nets)
         elif not self._encoding.packing.nets:
             self.incumbent.offer([])
@@ -116,7 +121,7 @@ class Pipeline:
             if helper and self._head_start.needs_thread:
                 helper = stack.enter_context(self._head_start.on_thread(pool))
             root = self._root = ColumnGeneration(packing, run.limits, helper)
-            self._certify(root.best)
+            self._conclude_plainly(root.best)
             self.incumbent.offer(root.best.routing())
             reported, bounds = 0.0, [root.best.bound]
             while not run.closed and self._is_worth_a_step() and not self._is_crawling(bounds):
@@ -125,13 +130,14 @@ class Pipeline:
                     root.has_routing = run.upper < math.inf
                     root.step()
                     bounds.append(root.best.bound)
-                    self._certify(root.best)
+                    self._conclude_plainly(root.best)
                 yield root.work + self._heuristics.work - reported
                 reported = root.work + self._heuristics.work
             root.dismiss_helper()
         if self._is_worth_a_step():
             yield from self._beside_heuristics(self._finish_pricing)
         if not run.closed and "critical-cut" in self._classes:
+            self._prover.critical_cuts = self._encoding.critical_cuts
             root.restrict(fix_behind_critical_cuts(self._encoding))
         self._conclude(root.best)
 
@@ -139,7 +145,7 @@ class Pipeline:
         root = self._root
         while self._is_worth_a_step():
             yield root.step()
-            self._certify(root.best)
+            self._conclude_plainly(root.best)
             if root.steps % SCHEDULING.steps_between_guides == 0:
                 self._shared.guide = Guide(root)
 
@@ -185,7 +191,7 @@ class Pipeline:
         """Bound the number of vias, then price at rising via costs while that lifts the bound."""
         self._shared.heuristic_share = SCHEDULING.share_beside_via_count
         # Negotiation, too, does far better with vias at a moderate cost.
-        moderate = yield from self._price_vias_at(self._via_costs[:2][-1], 0)
+        moderate = yield from self._price_vias_at(self._via_costs[:2][-1], None)
         self._shared.guide = Guide(moderate)
         count, work = self._run.side_run(), 0.0
         for spent in Pipeline(expensive_vias.counting_vias(self._encoding), count).steps():
@@ -194,16 +200,16 @@ class Pipeline:
                 break
         previous = -math.inf
         for cost in self._via_costs if count.lower < math.inf else ():
-            generation = yield from self._price_vias_at(cost, count.lower)
+            generation = yield from self._price_vias_at(cost, count)
             if generation.best.bound <= previous:
                 break
             previous, self._shared.guide = generation.best.bound, Guide(generation)
             self._root = max(self._root, generation, key=lambda each: each.best.bound)
 
     def _price_vias_at(
-        self, cost: int, fewest_vias: float
+        self, cost: int, count: Run | None
     ) -> Generator[float, None, ColumnGeneration]:
-        packing = expensive_vias.rebated(self._encoding, self._root.best.packing, cost, fewest_vias)
+        packing = expensive_vias.rebated(self._encoding, self._root.best.packing, cost, count)
         generation = ColumnGeneration(packing, self._run.limits)  # it may become the root
         yield from self._follow(generation, generation.converge(PRICING.steps_per_via_cost))
         return generation
@@ -213,7 +219,9 @@ class Pipeline:
         shared.heuristic_share = 1
         yield SCHEDULING.work_before_branching
         run.begin("search")
-        tree = BranchAndPrice(self.incumbent, self._root, self._plain, self._classes, on_resources)
+        tree = BranchAndPrice(
+            self.incumbent, self._root, self._plain, self._prover.root, self._classes, on_resources
+        )
         shared.tree = tree
         for work in tree.explore(limits, run.random.spawn(1)[0]):
             shared.heuristic_share = tree.heuristic_share
@@ -246,16 +254,14 @@ class Pipeline:
         yield from beside_heuristics(proof, self._heuristics, self._shared, self._run)
 
     def _conclude(self, lagrangian: LagrangianBound) -> None:
+        self._prover.root.note(lagrangian)
         if lagrangian.proves_infeasible:
             self._run.prove_infeasible("even fractions of wires cannot all fit")
         else:
             self._run.raise_bound(lagrangian.bound)
 
-    def _certify(self, lagrangian: LagrangianBound) -> None:
-        """Prices over the whole graph prove their bound to anyone: keep them as a certificate."""
-        run, bound, scale = self._run, lagrangian.bound, self._run.scale
-        costs_are_whole = scale.exact and scale.max_weight == math.inf
-        claimed = max(0, round_up(bound) if costs_are_whole else math.floor(bound))
-        if not scale.strides:  # else the prices are not in the instance's own terms
-            run.certify(partial(self._encoding.certificate, lagrangian.prices, claimed, scale))
-        run.raise_bound(bound)
+    def _conclude_plainly(self, lagrangian: LagrangianBound) -> None:
+        """Prices over the whole graph, without cuts, also make the certificate."""
+        self._prover.plain.note(lagrangian)
+        self._prover.root.prices = self._prover.plain.prices
+        self._run.raise_bound(lagrangian.bound)

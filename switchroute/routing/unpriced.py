@@ -7,14 +7,16 @@ from switchroute.graphs.dual_ascent import dual_ascent
 from switchroute.model import RoutedNet
 from switchroute.routing.heuristics.sparse_search import SparseSearch
 from switchroute.routing.problem.encoding import Encoding
-from switchroute.routing.problem.preprocess import shared_pin
+from switchroute.routing.problem.preprocess import severed, shared_pin
 from switchroute.routing.problem.routing_graph import ANY_NET
+from switchroute.routing.proof import Prover
 
 
 def route_unpriced(encoding: Encoding, run: Run, start: tuple[RoutedNet, ...] | None) -> None:
     """This ends when local search has settled, mostly with a gap."""
     run.notice("this is too large to price, so the bound ignores how nets hinder each other")
     if proof := shared_pin(encoding):
+        Prover(encoding, run).obstruction = proof.obstruction
         return run.prove_infeasible(proof.reason, proof.nets)
     run.raise_bound(encoding.distance_bound())
     search = SparseSearch(encoding, run, run.random)
@@ -24,7 +26,8 @@ def route_unpriced(encoding: Encoding, run: Run, start: tuple[RoutedNet, ...] | 
     for _ in search.first_routing():
         pass
     if search.router.is_walled_in.any():
-        name = encoding.names[search.router.is_walled_in.argmax()]
+        net = int(search.router.is_walled_in.argmax())
+        Prover(encoding, run).obstruction, name = severed(net), encoding.names[net]
         return run.prove_infeasible(
             f"no free path joins the pins of net {name}", tuple(encoding.routing_graph.pins)
         )

@@ -142,6 +142,7 @@ def test_the_keys_of_stored_results_stay_as_they_were_released():
         == "397c42682804946569da6cdb6ca31a10a29b3bb6f55231c7296602586c8489f8"
         != key(layers=2)
     )
+    assert key(certify=False) == key() != key(certify=True)
 
 
 def test_a_scheduler_without_workers_draws_a_warning():

@@ -68,7 +68,7 @@ def _solve(instance, options):
     # Not getrusage, whose peak a process inherits from its parent.
     peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
     megabytes = int(peak[1]) // 1024
-    switchroute.verify(instance, replace(result, certificate=None))
+    switchroute.verify(instance, replace(result, certificate=None, proof=None))
     return Measurement(result, found[-1][1], megabytes, found[:2][-1][1], routed[-1])
 
 

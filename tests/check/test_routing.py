@@ -62,7 +62,7 @@ def test_the_recomputed_bound_is_the_solvers_and_cannot_be_raised(model):
     certified = 0
     for seed in range(40):
         box = small_box(seed, largest=5, most_nets=4, plain=True)
-        result = switchroute.solve(box, model, threads=1)
+        result = replace(switchroute.solve(box, model, threads=1), proof=None)
         if result.certificate:
             verdict, claimed = switchroute.verify(box, result), result.certificate.lower_bound
             assert verdict.certified_bound == claimed <= result.upper_bound

@@ -73,6 +73,17 @@ def test_usage_faults_are_refused_before_any_solve(arguments, tmp_path, monkeypa
     assert (done.exit_code, done.stderr.count("\n")) == (2, 1)
 
 
+def test_a_batch_certifies_anew_what_it_stored_without_a_whole_proof(tmp_path):
+    box, proven = INSTANCES / "pedagogical.sbx", []
+    for flags in ([], ["--certify"]):
+        done = run("batch", box, "--model", "manhattan", "--out-dir", tmp_path, "--json", *flags)
+        assert not json.loads(done.stdout)["reused"]
+        proven.append(
+            run("verify", box, tmp_path / "pedagogical.json", "--require-proof").exit_code
+        )
+    assert proven == [1, 0]
+
+
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGINT])
 def test_a_batch_ended_midway_keeps_what_it_finished(number, tmp_path):
     folder, out = tmp_path / "in", tmp_path / "out"

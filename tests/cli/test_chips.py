@@ -78,6 +78,7 @@ def test_draw_shows_a_window_before_and_after(tmp_path):
         (("solve", ADDER, *WINDOW), "--lef"),
         (("solve", *CHIP, "--window", 900, 900, 1000, 1000), "outside the die"),
         (("solve", *CHIP, *WINDOW, "--model", "aligned"), "--model does not apply"),
+        (("solve", *CHIP, *WINDOW, "--certify"), "--certify does not apply"),
         (("drc", *CHIP, "--min-area", "m9=1"), "no routing layer"),
         (("drc", *CHIP, "--min-area", "wide"), "is no area"),
         (("draw", *CHIP, "-o", "x.gds"), ".svg or .txt"),

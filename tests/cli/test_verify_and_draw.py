@@ -23,6 +23,21 @@ def test_verify_certifies_optimality(name):
     assert verdict["certified_bound"] == verdict["cost"]
 
 
+def test_a_proof_is_required_on_request_and_a_broken_one_is_rejected():
+    result = json.loads(run("solve", "augmented-dense.sbx", "--certify", "--json").stdout)
+    tree = result["proof"]["tree"]
+    for proof, plain, strict in (
+        (result["proof"], 0, 0),
+        (None, 0, 1),
+        ({**result["proof"], "tree": tree[:-1]}, 1, 1),
+        ([], 2, 2),
+    ):
+        stored = json.dumps({**result, "proof": proof})
+        assert run("verify", "augmented-dense.sbx", "-", input=stored).exit_code == plain
+        done = run("verify", "augmented-dense.sbx", "-", "--require-proof", input=stored)
+        assert done.exit_code == strict
+
+
 def remove_a_wire(result):
     result["nets"][0]["edges"].pop()
     result["nets"][0]["length"] -= 1
@@ -57,7 +72,7 @@ def test_verify_rejects_a_changed_result(tamper):
 def test_verify_rejects_a_shared_edge(tmp_path):
     narrow = "size 2 1\ntop a a\nbottom b b\n"
     stored = run("solve", "-", "--json", input=narrow + "edge 0 0 1 0 1 2").stdout
-    result = {**json.loads(stored), "certificate": None}
+    result = {**json.loads(stored), "certificate": None, "proof": None}
     done = run("verify", written(tmp_path / "b.sbx", narrow), "-", input=json.dumps(result))
     assert done.exit_code == 1
     assert "share the edge" in done.stdout

@@ -153,6 +153,13 @@ def crowded(seed, sizes=(4, 6)):
     return box
 
 
+def on_one_layer(seed, width=6, height=5, density=0.45, pins=(2, 3)):
+    """A sparse box whose pins all lie on the first layer, so that its nets need vias to cross."""
+    box = generate(width, height, density=density, pins=pins, seed=seed)
+    nets = (replace(n, pins=tuple(replace(p, layer=0) for p in n.pins)) for n in box.nets)
+    return replace(box, nets=tuple(nets))
+
+
 # Tiny boxes whose nets must cross, on one layer and on two.
 CROSSING = [
     parse(text)

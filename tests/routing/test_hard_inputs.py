@@ -129,7 +129,7 @@ def test_a_board_that_is_built_around_a_routing_is_never_refuted(seed):
     box = Switchbox(
         "full", side, side, tuple(nets), tuple(Block(*cell, *cell) for cell in regions[0])
     )
-    assert planarity.crossing_nets(encoded(box, "crossed", layers=1)[0]) == ()
+    assert planarity.forced_crossing(encoded(box, "crossed", layers=1)[0]) is None
 
 
 def test_crossings_that_walls_and_mirror_images_force():

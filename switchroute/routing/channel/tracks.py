@@ -1,9 +1,11 @@
 """The fewest tracks in which a channel can be routed."""
 
+import math
+
 import numpy as np
 
 from switchroute.engine.limits import Stopped
-from switchroute.engine.run import Run
+from switchroute.engine.run import Evidence, Run
 from switchroute.model import Channel, Result, RoutedNet
 from switchroute.routing.channel.attempt import TrackAttempt
 from switchroute.routing.parameters import CHANNELS
@@ -45,6 +47,7 @@ class _TrackSearch:
         self._channel, self._run = channel, run
         self._attempts: dict[int, TrackAttempt] = {}
         self._density = _density(channel)
+        self._refutation: Evidence | None = None  # that of `least` - 1, unless a cut shows it
         per_track = routing_model(run.options.model).nets_per_track(run.options.layers)
         self._least = -(-self._density // per_track)
 
@@ -68,7 +71,8 @@ class _TrackSearch:
                 n: each for n, each in self._attempts.items() if tracks - 2 < n <= tracks
             }
         elif routable is False:
-            self._least = max(self._least, tracks + 1)
+            if tracks >= self._least:
+                self._least, self._refutation = tracks + 1, self._attempts[tracks].run.evidence
             run.notice(f"{tracks} tracks are too few", detail=True)
         return routable is not None
 
@@ -108,6 +112,8 @@ class _TrackSearch:
                 best.improve(work * share)
                 run.adopt(best.run, run.tracks)
                 work = min(2 * work, CHANNELS.max_work)
+        if self._refutation and self._refutation.bound == math.inf:
+            run.fewer_tracks = self._refutation
 
 
 def _density(channel: Channel) -> int:

@@ -10,6 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from switchroute.engine.cut import Witness
+from switchroute.engine.run import Run
+from switchroute.engine.scale import CostScale
 from switchroute.routing.parameters import PRICING
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.packing import Packing, Rebate
@@ -27,11 +30,15 @@ def via_costs_to_try(encoding: Encoding) -> list[int]:
 def counting_vias(encoding: Encoding) -> Encoding:
     """The encoding in which a routing costs its number of vias."""
     routing_graph = encoding.routing_graph
-    return Encoding(routing_graph, routing_graph.is_via.astype(float), encoding.model)
+    return Encoding(routing_graph, routing_graph.is_via.astype(float), CostScale(), encoding.model)
 
 
-def rebated(encoding: Encoding, packing: Packing, cost: int, fewest_vias: float) -> Packing:
-    """The packing whose nets are priced with vias at this cost."""
+def rebated(encoding: Encoding, packing: Packing, cost: int, count: Run | None) -> Packing:
+    """The packing whose nets are priced with vias at this cost. `count` bounds their number."""
     is_via = encoding.routing_graph.is_via[encoding.graph.edge]
-    saving = packing.weight[is_via].max() - cost
-    return replace(packing, rebate=Rebate(is_via * saving, fewest_vias * saving))
+    rebate = Rebate(is_via, float(packing.weight[is_via].max() - cost))
+    if count:
+        evidence, rebate = count.evidence, replace(rebate, fewest=count.lower)
+        if evidence and evidence.bound >= count.lower:
+            rebate = replace(rebate, witness=Witness(lambda: {"proof": evidence.proof()}))
+    return replace(packing, rebate=rebate)

@@ -117,6 +117,10 @@ class RestrictedMaster:
         chosen[trees.net[trees.owner], trees.arcs] = True
         return chosen
 
+    def heaviest(self) -> TreeArray:
+        """Each net's tree of most convex weight."""
+        return self.trees.take(np.lexsort((-self.convex_weights, self.trees.net))[self.first[:-1]])
+
     def sample(self, random: np.random.Generator) -> list[Ints]:
         """One of each net's trees, with its convex weight as the chance."""
         first, nets = self.first, self._packing.nets

@@ -82,7 +82,7 @@ class ArcColumns:
         factor[np.arange(len(first)), nets[first]] = -values[first]
         row, size = np.zeros(len(first), np.int64), np.diff(first, append=len(columns))
         terms = Terms(row, size, self.arc[columns], factor, self.packing.graph.arcs)
-        return Rows.of(cut.kind, np.array([-float(cut.rhs)]), on_arcs=terms)
+        return Rows.of(cut.kind, np.array([-float(cut.rhs)]), [cut.witness], on_arcs=terms)
 
     def of_pairs(self, pairs: Sequence[tuple[int, Ints]]) -> Ints:
         """The columns that exist of these nets, each with some arcs."""

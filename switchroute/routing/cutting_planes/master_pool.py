@@ -14,14 +14,16 @@ from switchroute.routing.problem.terms import Terms
 class MasterPool:
     """Valid rows, which are tried on each vertex until they have long been of no use."""
 
-    def __init__(self, columns: ArcColumns) -> None:
-        self._columns = columns
+    def __init__(self, columns: ArcColumns, needs_witness: bool = False) -> None:
+        self._columns, self._needs_witness = columns, needs_witness
         self._rows: list[Rows] = []
         self._ages: Ints = np.zeros(0, np.int64)
 
     def add(self, cut: Cut | Rows) -> None:
         """Keep a cut on the arc columns, or some rows."""
-        self._rows.append(cut if isinstance(cut, Rows) else self._columns.as_row(cut))
+        rows = cut if isinstance(cut, Rows) else self._columns.as_row(cut)
+        if not self._needs_witness or all(rows.witness):
+            self._rows.append(rows)
 
     def take(self, vertex: Vertex, present: Rows | None) -> Rows | None:
         """The rows that the vertex violates most, but for those `present` in the master."""

@@ -63,7 +63,7 @@ class RootLoop:
 
     def _is_nearly_closed(self) -> bool:
         """Whether a better routing has so few arcs to choose from that a search is quickest."""
-        if self._run.upper == math.inf:
+        if self._run.upper == math.inf or self._run.options.certify:
             return False
         return bool(self._generation.best.surviving(self._run.cutoff).sum() <= CUTS.few_arcs)
 
@@ -116,4 +116,4 @@ class RootLoop:
 
     @cached_property
     def _pool(self) -> MasterPool:
-        return MasterPool(self._context.columns)
+        return MasterPool(self._context.columns, self._run.options.certify)

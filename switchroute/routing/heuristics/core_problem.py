@@ -36,8 +36,9 @@ class CoreProblem:
         finding = ArcModel(lagrangian, target, chosen).solve(limits, self._work_limit, seed)
         incumbent.offer(finding.trees)
         if finding.complete:
-            in_search = incumbent.run.stage == "search"  # an earlier stage's bound is its own
-            if in_search and target < math.inf and chosen[lagrangian.surviving(target)].all():
+            # An earlier stage's bound is its own, and this one has no proof.
+            may_prove = incumbent.run.stage == "search" and not incumbent.run.options.certify
+            if may_prove and target < math.inf and chosen[lagrangian.surviving(target)].all():
                 incumbent.run.nodes += 1 + finding.branches
                 incumbent.run.raise_bound(target + 1)
             self._width += HEURISTICS.core_width_step

@@ -1,4 +1,4 @@
-"""An instance as a packing, and the way back from trees and prices to the instance's terms."""
+"""An instance as a packing, and the way back from trees to the instance's terms."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -16,10 +16,8 @@ from switchroute.graphs.graph import build_graph
 from switchroute.graphs.joins import Layers
 from switchroute.graphs.planar import Embedding
 from switchroute.model import (
-    Certificate,
     GraphPacking,
     Node,
-    Price,
     RoutedNet,
     Solution,
     Switchbox,
@@ -36,14 +34,16 @@ _PER_NET_ARC, _PER_PIN_NODE = 20, 8
 
 
 class Encoding:
-    """A routing graph with edge weights in `units`. Only the nets in `names` need a wire.
+    """A routing graph with edge weights in `units` of the `scale`. Only the `names` need a wire.
 
     Resource e is edge e, and resource `edges + v` is node v. `embedding` is set where the graph
     is one planar layer whose nodes are shared.
     """
 
-    def __init__(self, routing_graph: RoutingGraph, units: Floats, model: RoutingModel) -> None:
-        self.routing_graph, self.model = routing_graph, model
+    def __init__(
+        self, routing_graph: RoutingGraph, units: Floats, scale: CostScale, model: RoutingModel
+    ) -> None:
+        self.routing_graph, self.scale, self.model = routing_graph, scale, model
         place, pins = routing_graph.place, routing_graph.pins
         self.graph = build_graph(len(place), routing_graph.first, routing_graph.second)
         self.names = [name for name, nodes in pins.items() if len(set(nodes)) > 1]
@@ -76,7 +76,7 @@ class Encoding:
         packing = Packing(graph, weight, resource, capacity, tuple(terminals), on_one_face, allowed)
         if self.free_grid is None:
             return replace(packing, clashes=routing_graph.clashes)
-        return replace(packing, layers=Layers(self.free_grid[:, LAYER].copy(), self._rim >= 0))
+        return replace(packing, layers=Layers(self.free_grid[:, LAYER].copy(), self.rim >= 0))
 
     @property
     def free_grid(self) -> Ints | None:
@@ -84,7 +84,8 @@ class Encoding:
         return self.routing_graph.coordinates if self.model.free_layers else None
 
     @cached_property
-    def _rim(self) -> Ints:
+    def rim(self) -> Ints:
+        """Each node's `position_on_rim`."""
         assert self.free_grid is not None
         return position_on_rim(self.graph, self.free_grid, self.pins)
 
@@ -127,7 +128,7 @@ class Encoding:
         whole = self.routing_graph
         pins = {name: nodes for name, nodes in whole.pins.items() if name in names}
         held = {name: nodes for name, nodes in whole.held.items() if name in names}
-        return Encoding(replace(whole, pins=pins, held=held), self.units, self.model)
+        return Encoding(replace(whole, pins=pins, held=held), self.units, self.scale, self.model)
 
     @cached_property
     def critical_cuts(self) -> list[TightCut]:
@@ -137,7 +138,7 @@ class Encoding:
     def interleaving(self) -> Interleaving:
         """For a model with free layers."""
         assert self.free_grid is not None
-        return Interleaving(self.packing, self.free_grid, self._rim)
+        return Interleaving(self.packing, self.free_grid, self.rim)
 
     @property
     def node_at(self) -> Ints:
@@ -209,17 +210,6 @@ class Encoding:
         cost = float(sum(self.units[own].sum() for own in edges))
         return run.offer(cost, lambda: self.solution([self.graph.forward[own] for own in edges]))
 
-    def certificate(self, prices: Floats, bound: float, scale: CostScale) -> Certificate:
-        """The prices, which must be binary fractions of a unit, as exact real amounts."""
-        priced = np.flatnonzero(prices).tolist()
-        finest = max((price.as_integer_ratio()[1] for price in prices[priced].tolist()), default=1)
-        amounts = (int(price * finest) * scale.unit.numerator for price in prices[priced].tolist())
-        entries = tuple(map(Price, map(self._resource, priced), amounts))
-        return Certificate(scale.real(bound), finest * scale.unit.denominator, entries)
-
-    def _edge(self, edge: int) -> tuple[Node, Node]:
-        return self.node(self.routing_graph.first[edge]), self.node(self.routing_graph.second[edge])
-
     def _nodes(self, indices: Ints) -> list[Node]:
         """As `node`, for many."""
         place = self.routing_graph.place[indices]
@@ -227,29 +217,20 @@ class Encoding:
             return place[:, 0].tolist()
         return list(map(tuple, (place * [1, 1, self.model.layered]).tolist()))
 
-    def _resource(self, resource: int) -> tuple[Node, ...]:
-        if resource < self.graph.edges:
-            return self._edge(resource)
-        index, routing_graph = resource - self.graph.edges, self.routing_graph
-        # Unlike `node`, this keeps a virtual layer, which has a price of its own.
-        place = tuple(routing_graph.place[index].tolist())
-        return (place if routing_graph.is_grid else self.node(index),)
-
 
 def encode(
     instance: Switchbox | GraphPacking | RoutingGraph, run: Run, compress: bool = True
 ) -> Encoding:
     """The instance in the run's model, which also settles the run's unit of cost.
 
-    Compressed weights keep the order of all routings, but not the value of an LP.
+    Compressed weights keep the order of all routings, but not the value of an LP, and their
+    prices prove nothing to a checker.
     """
     model = routing_model(run.options.model)
     routing_graph = model.build_graph(instance, run.options)
-    return Encoding(
-        routing_graph,
-        run.to_units(routing_graph.weight, routing_graph.capacity if compress else None),
-        model,
-    )
+    uses = routing_graph.capacity if compress and not run.options.certify else None
+    units = run.to_units(routing_graph.weight, uses)
+    return Encoding(routing_graph, units, run.scale, model)
 
 
 def _exact_sum(weights: Floats) -> Fraction:

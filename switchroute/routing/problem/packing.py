@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from switchroute.engine.cut import Witness
 from switchroute.graphs.arrays import Flags, Floats, Ints, typical
 from switchroute.graphs.graph import Graph
 from switchroute.graphs.joins import Layers
@@ -35,10 +36,16 @@ def exact_plan(terminals: int, on_one_face: bool, nodes: int) -> Plan | None:
 
 @dataclass(frozen=True, eq=False)
 class Rebate:
-    """Parts of the arcs' weights, of which every routing is known to pay at least `total`."""
+    """A `saving` on the weight of some arcs, of which every routing has at least the `fewest`."""
 
-    per_arc: Floats | float = 0.0
-    total: float = 0.0
+    arcs: Flags | bool = False
+    saving: float = 0.0
+    fewest: float = 0.0
+    witness: Witness | None = None
+
+    @property
+    def total(self) -> float:
+        return self.saving * self.fewest
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +124,7 @@ class Packing:
     @cached_property
     def rebated_weight(self) -> Floats:
         """The weights at which nets are priced."""
-        return self.weight - self.rebate.per_arc
+        return self.weight - self.rebate.saving * self.rebate.arcs
 
     @cached_property
     def trivial_upper_bound(self) -> float:
@@ -157,6 +164,20 @@ class Packing:
     @cached_property
     def no_point_costs(self) -> Floats:
         return np.zeros((len(self.pins), self.graph.nodes))
+
+    @cached_property
+    def pin_names(self) -> Ints:
+        """For each of the `pins`, its net, and which of that net's terminals it is."""
+        net = np.arange(self.nets).repeat(np.diff(self.first_pin))
+        return np.column_stack((net, np.arange(len(net)) - self.first_pin[net]))
+
+    def nodes_of(self, resource: int) -> list[int]:
+        """An edge's two, or a node."""
+        graph = self.graph
+        if resource >= graph.edges:
+            return [resource - graph.edges]
+        arc = graph.forward[resource]
+        return [int(graph.tail[arc]), int(graph.head[arc])]
 
     def loads(self, trees: TreeArray, rows: Rows | None) -> Floats:
         """Each tree's coefficient in each of these rows."""

@@ -7,6 +7,8 @@ order up to a mirror image, and leaves a plain test of planarity. A search throu
 around the nets rules out mirror images too, but is exponential, and so is bounded.
 """
 
+from typing import NamedTuple
+
 from switchroute.routing.parameters import SEARCH
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.faces import pins_by_face
@@ -17,21 +19,30 @@ Faces = list[list[str]]
 Spoke = tuple[int, int]
 
 
-def crossing_nets(encoding: Encoding) -> tuple[str, ...]:
-    """Few nets of which two must cross, if there is just one layer and the tests find some."""
+class Crossing(NamedTuple):
+    """Nets of which two must cross, and the pins that force it, in order around their faces."""
+
+    nets: tuple[str, ...]
+    faces: list[list[int]]
+
+
+def forced_crossing(encoding: Encoding) -> Crossing | None:
+    """One of few nets and pins, if there is just one layer and the tests find any."""
     coordinates, pins = encoding.free_grid, encoding.routing_graph.pins
     if coordinates is None or coordinates[:, LAYER].any() or len(encoding.names) < 2:
-        return ()
+        return None
     net_at = {pin: name for name in encoding.names for pin in pins[name]}
-    orders = pins_by_face(encoding.graph, coordinates, encoding.pins)
-    faces = [[net_at[pin] for pin in order.tolist()] for order in orders]
+    faces = [order.tolist() for order in pins_by_face(encoding.graph, coordinates, encoding.pins)]
     for must_cross in (_wheels_must_cross, _no_order_fits):
-        if must_cross(faces):
-            for name in encoding.names:
-                fewer = [[net for net in face if net != name] for face in faces]
-                faces = fewer if must_cross(fewer) else faces
-            return tuple(name for name in encoding.names if any(name in face for face in faces))
-    return ()
+        if must_cross([[net_at[pin] for pin in face] for face in faces]):
+            for spared in (*(pins[name] for name in encoding.names), *([pin] for pin in net_at)):
+                fewer = [[pin for pin in face if pin not in spared] for face in faces]
+                if fewer != faces and must_cross([[net_at[pin] for pin in face] for face in fewer]):
+                    faces = fewer
+            faces = sorted((face for face in faces if len(face) > 1), key=len, reverse=True)
+            left = {net_at[pin] for face in faces for pin in face}
+            return Crossing(tuple(name for name in encoding.names if name in left), faces)
+    return None
 
 
 def _wheels_must_cross(faces: Faces) -> bool:

@@ -1,35 +1,40 @@
 """What can be decided by inspection: plain infeasibility, and arcs behind critical cuts."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from switchroute.graphs.arrays import Flags, Ints
 from switchroute.graphs.graph import components
 from switchroute.routing.problem.encoding import Encoding
-from switchroute.routing.problem.planarity import crossing_nets
+from switchroute.routing.problem.planarity import forced_crossing
 
 
 @dataclass(frozen=True)
 class InfeasibilityProof:
-    """Why there is no routing, and the nets that it concerns."""
+    """Why there is no routing, the nets that it concerns, and the obstruction as a proof has it."""
 
     reason: str
     nets: tuple[str, ...]
+    obstruction: dict[str, Any]
 
 
 def find_infeasibility(encoding: Encoding) -> InfeasibilityProof | None:
-    for test in (shared_pin, _severed_net, _violated_cut, _forced_crossing):
+    for test in (shared_pin, _severed_net, _violated_cut, _crossing):
         if proof := test(encoding):
             return proof
     return None
 
 
-def _forced_crossing(encoding: Encoding) -> InfeasibilityProof | None:
-    if not (nets := crossing_nets(encoding)):
+def _crossing(encoding: Encoding) -> InfeasibilityProof | None:
+    if not (crossing := forced_crossing(encoding)):
         return None
+    nets, obstruction = crossing.nets, {"kind": "planarity", "faces": crossing.faces}
     listed = f"{', '.join(nets[:-1])} and {nets[-1]}"
-    return InfeasibilityProof(f"nets {listed} must cross, and there is only one layer", nets)
+    return InfeasibilityProof(
+        f"nets {listed} must cross, and there is only one layer", nets, obstruction
+    )
 
 
 def shared_pin(encoding: Encoding) -> InfeasibilityProof | None:
@@ -38,8 +43,13 @@ def shared_pin(encoding: Encoding) -> InfeasibilityProof | None:
         for node in nodes:
             if (other := holder.setdefault(node, name)) != name:
                 reason = f"nets {other} and {name} both have a pin at {encoding.describe(node)}"
-                return InfeasibilityProof(reason, (other, name))
+                return InfeasibilityProof(reason, (other, name), {"kind": "shared-pin"})
     return None
+
+
+def severed(net: int) -> dict[str, Any]:
+    """The obstruction of a net whose pins no free path joins."""
+    return {"kind": "severed", "net": net}
 
 
 def _severed_net(encoding: Encoding) -> InfeasibilityProof | None:
@@ -55,7 +65,7 @@ def _severed_net(encoding: Encoding) -> InfeasibilityProof | None:
                 reason += (
                     f": in the way are the pins of net{'s' * (len(others) > 1)} {', '.join(others)}"
                 )
-            return InfeasibilityProof(reason, (name, *others))
+            return InfeasibilityProof(reason, (name, *others), severed(encoding.names.index(name)))
     return None
 
 
@@ -81,7 +91,7 @@ def _violated_cut(encoding: Encoding) -> InfeasibilityProof | None:
     nets = tuple(encoding.names[net] for net in np.flatnonzero(cut.crossing))
     reason = f"{cut.where}, {len(nets)} nets must cross {cut.edges} edge{'s' * (cut.edges != 1)}"
     reason += f" with room for {cut.room}" * (cut.room != cut.edges)
-    return InfeasibilityProof(reason, nets)
+    return InfeasibilityProof(reason, nets, {"kind": "cut", "rectangle": cut.rectangle})
 
 
 def fix_behind_critical_cuts(encoding: Encoding) -> Flags:

@@ -5,13 +5,14 @@ A row is `left-hand side <= limit`. A tree's coefficient is a sum over its arcs,
 those cost each net.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from switchroute.engine.cut import Witness
 from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.routing.problem.terms import Terms
 
@@ -21,20 +22,24 @@ DECISION = "decision"
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Inequalities that hold for every routing without dead ends. `kind` is each one's class.
+    """Inequalities that hold for every routing without dead ends. `kind` is each one's class,
+    and `witness` its `Witness`, if it has one.
 
     Negative factors on arcs are *credits*. Factors on joins are never negative.
     """
 
     kind: NDArray[np.object_]
     limit: Floats
+    witness: tuple[Witness | None, ...]
     on_arcs: Terms | None = None
     on_points: Terms | None = None
     on_joins: Terms | None = None
 
     @classmethod
-    def of(cls, kind: str, limit: Floats, **terms: Terms) -> "Rows":
-        return cls(np.full(len(limit), kind, object), limit, **terms)
+    def of(
+        cls, kind: str, limit: Floats, witness: Iterable[Witness | None], **terms: Terms
+    ) -> "Rows":
+        return cls(np.full(len(limit), kind, object), limit, tuple(witness), **terms)
 
     @classmethod
     def joined(cls, parts: Sequence["Rows"]) -> "Rows":
@@ -46,7 +51,10 @@ class Rows:
 
         kind = np.concatenate([part.kind for part in parts])
         limit = np.concatenate([part.limit for part in parts])
-        return cls(kind, limit, *map(join, zip(*(part.terms for part in parts), strict=True)))
+        witness = tuple(each for part in parts for each in part.witness)
+        return cls(
+            kind, limit, witness, *map(join, zip(*(part.terms for part in parts), strict=True))
+        )
 
     def __len__(self) -> int:
         return len(self.limit)
@@ -63,7 +71,10 @@ class Rows:
             kept = np.flatnonzero(number[terms.row] >= 0)
             return terms.take(kept, number[terms.row[kept]], terms.factor[kept])
 
-        return Rows(self.kind[chosen], self.limit[chosen], *(t and taken(t) for t in self.terms))
+        witness = tuple(self.witness[row] for row in chosen.tolist())
+        return Rows(
+            self.kind[chosen], self.limit[chosen], witness, *(t and taken(t) for t in self.terms)
+        )
 
     @cached_property
     def credits(self) -> Terms | None:

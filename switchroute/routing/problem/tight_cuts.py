@@ -17,13 +17,17 @@ from switchroute.routing.problem.routing_graph import RoutingGraph, X, Y
 
 @dataclass(frozen=True)
 class TightCut:
-    """The cut around the nodes `inside`, with the nets that must cross it and its capacity."""
+    """The cut around the nodes `inside`, with the nets that must cross it and its capacity.
+
+    Those nodes are a `rectangle`, from x1, y1 to x2, y2.
+    """
 
     where: str
     inside: Flags
     crossing: Flags
     edges: int
     room: int
+    rectangle: list[int]
 
     @property
     def slack(self) -> int:
@@ -52,7 +56,9 @@ def _straight_cuts(grid: RoutingGraph, packing: Packing, room: Floats) -> Iterat
             crossing = (low <= at) & (at < high)
             if rooms[at] <= crossing.sum() + 1:
                 where = f"between {lines} {at} and {at + 1}"
-                yield TightCut(where, position <= at, crossing, int(edges[at]), int(rooms[at]))
+                far = np.where(np.arange(2) == axis, at, grid.place[-1, :2]).tolist()
+                size = int(edges[at]), int(rooms[at])
+                yield TightCut(where, position <= at, crossing, *size, [0, 0, *far])
 
 
 def _pin_cuts(grid: RoutingGraph, packing: Packing, room: Floats) -> Iterator[TightCut]:
@@ -67,4 +73,11 @@ def _pin_cuts(grid: RoutingGraph, packing: Packing, room: Floats) -> Iterator[Ti
             inside = np.arange(graph.nodes) == node
             crossing = np.isin(np.arange(packing.nets), nets)
             where = f"around ({grid.place[node, X]}, {grid.place[node, Y]})"
-            yield TightCut(where, inside, crossing, len(around), int(around.sum()))
+            yield TightCut(
+                where,
+                inside,
+                crossing,
+                len(around),
+                int(around.sum()),
+                grid.place[node, :2].tolist() * 2,
+            )

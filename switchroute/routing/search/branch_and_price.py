@@ -18,7 +18,7 @@ import numpy as np
 from switchroute.engine.limits import Limits
 from switchroute.engine.search_tree import Evaluation, SearchTree
 from switchroute.routing.column_generation.generation import ColumnGeneration
-from switchroute.routing.column_generation.lagrangian import LagrangianBound
+from switchroute.routing.column_generation.lagrangian import LagrangianBound, lagrangian_bound
 from switchroute.routing.column_generation.pricer import Pricer
 from switchroute.routing.cp_sat.arc_model import ArcModel
 from switchroute.routing.cutting_planes.node_rounds import NodeLoop
@@ -26,18 +26,24 @@ from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.rounding import round_master
 from switchroute.routing.parameters import SCHEDULING, SEARCH
 from switchroute.routing.problem.incumbent import Incumbent
-from switchroute.routing.search.branching import Brancher
-from switchroute.routing.search.decisions import Decision, obeying
+from switchroute.routing.problem.packing import Rebate
+from switchroute.routing.proof import ProofNode
+from switchroute.routing.search.branching import Brancher, contested
+from switchroute.routing.search.decisions import Decision, as_branch, obeying
 from switchroute.routing.search.target_search import TargetSearch
 
 
 @dataclass(frozen=True, eq=False)
 class _Node:
-    """The routings that obey the `decisions`. It is priced from `start`, or is being finished."""
+    """The routings that obey the `decisions`. It is priced from `start`, or is being finished.
+
+    Its `record` is its place in the proof.
+    """
 
     bound: float
     decisions: tuple[Decision, ...]
     start: ColumnGeneration | TargetSearch
+    record: ProofNode
 
 
 class BranchAndPrice:
@@ -48,6 +54,7 @@ class BranchAndPrice:
         incumbent: Incumbent,
         root: ColumnGeneration,
         plain: LagrangianBound,
+        record: ProofNode,
         classes: Container[str],
         on_resources: bool,
     ) -> None:
@@ -56,7 +63,7 @@ class BranchAndPrice:
         self._packing, self._plain, self._classes = root.best.packing, plain, classes
         self._has_blossoms, self._on_resources = "blossom" in classes, on_resources
         self._brancher, self._sat_credit = Brancher(incumbent.encoding, self._has_blossoms), 0.0
-        self._tree = SearchTree(_Node(root.best.bound, (), root), self._report)
+        self._tree = SearchTree(_Node(root.best.bound, (), root, record), self._report)
 
     @property
     def heuristic_share(self) -> float:
@@ -100,6 +107,9 @@ class BranchAndPrice:
         generation = node.start.fork(partial(obeying, node.decisions), pricer)
         loop.tighten(generation, self._cutoff)
         bound, work = max(node.bound, generation.best.bound), generation.work
+        is_recorded = self._run.options.certify or self._run.nodes <= SEARCH.max_recorded_nodes
+        if is_recorded:
+            node.record.note(generation.best)
         if bound <= self._cutoff():
             work += round_master(self._incumbent, Guide(generation), random, limits)
         self._sat_credit += SEARCH.node_sat_share * work
@@ -109,14 +119,39 @@ class BranchAndPrice:
             return Evaluation(work=work)
         decisions = self._brancher.on_shape(generation, node.decisions)
         if not decisions and self._on_resources:
-            decisions = self._brancher.on_resource(generation, node.decisions)
+            master = generation.master
+            decisions = contested(
+                generation.best, master.trees, master.convex_weights, node.decisions
+            )
+        if not decisions and self._run.options.certify and all(self._packing.plans):
+            free = self._without_prices(generation, pricer, limits)
+            node.record.note(free)
+            if max(bound, free.bound) > self._cutoff():
+                return Evaluation(work=work)
+            decisions = contested(free, free.columns, np.ones(self._packing.nets), node.decisions)
         if not decisions:
             leaf = TargetSearch(self._incumbent, generation.best, self._plain)
-            return Evaluation([_Node(bound, node.decisions, leaf)], work)
+            return Evaluation([_Node(bound, node.decisions, leaf, node.record)], work)
         start = generation if self._tree.open_nodes < SEARCH.max_warm_nodes else node.start
-        children = [_Node(bound, (*node.decisions, decision), start) for decision in decisions]
+        children = [_Node(bound, (*node.decisions, each), start, ProofNode()) for each in decisions]
+        if is_recorded:
+            branch = partial(as_branch, decisions, self._packing)
+            node.record.split = branch, [child.record for child in children]
         dive = bound <= self._run.lower + SEARCH.dive_gap * self._packing.typical_weight
         return Evaluation(children, work, dive)
+
+    def _without_prices(
+        self, generation: ColumnGeneration, pricer: Pricer, limits: Limits
+    ) -> LagrangianBound:
+        """A last resort, for a master that fits while the bound lags.
+
+        At no prices the cheapest trees either fit, which closes the node, or contest a resource.
+        """
+        packing = replace(generation.packing, rebate=Rebate())
+        free = lagrangian_bound(packing, np.zeros(len(packing.limits)), limits, pricer)
+        for trees in (generation.master.heaviest(), free.columns):
+            self._incumbent.offer(packing.routing_within(trees))
+        return free
 
     def _try_cp_sat(
         self, generation: ColumnGeneration, bound: float, work: float, limits: Limits
@@ -124,7 +159,7 @@ class BranchAndPrice:
         """The node's bound and work after a short try. A bound can stall for many levels where few
         arcs survive, and CP-SAT then refutes the node at once."""
         lagrangian, target = generation.best, self._run.cutoff
-        if target == math.inf or not self._has_blossoms:
+        if target == math.inf or not self._has_blossoms or self._run.options.certify:
             return bound, work
         spent, is_closed = 2 * generation.step_work, False
         if lagrangian.surviving(target).sum() <= SEARCH.node_sat_arcs:

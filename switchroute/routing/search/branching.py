@@ -1,4 +1,4 @@
-"""Which decision branch-and-price takes at a node."""
+"""What to branch on: two decisions that follow those `taken`, the likelier first; or none."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,9 +7,11 @@ import numpy as np
 
 from switchroute.graphs.arrays import Flags, Floats
 from switchroute.routing.column_generation.generation import ColumnGeneration
+from switchroute.routing.column_generation.lagrangian import LagrangianBound
 from switchroute.routing.parameters import SEARCH
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.routing_graph import LAYER, X, Y
+from switchroute.routing.problem.tree_array import TreeArray
 from switchroute.routing.search.decisions import (
     Decision,
     PointDecision,
@@ -24,7 +26,7 @@ class _Candidate(NamedTuple):
 
 
 class Brancher:
-    """Each method gives two decisions that follow those `taken`, the likelier first; or none."""
+    """Branches on the shapes of trees."""
 
     def __init__(self, encoding: Encoding, has_blossoms: bool) -> None:
         packing, place = encoding.packing, encoding.routing_graph.coordinates
@@ -64,27 +66,27 @@ class Brancher:
         decisions = ViaDecision(net, is_whole), ViaDecision(net, not is_whole)
         return _Candidate(SEARCH.via_merit * lesser[net] ** 2, decisions)
 
-    def on_resource(
-        self, generation: ColumnGeneration, taken: Sequence[Decision]
-    ) -> Sequence[Decision]:
-        """For the resource that too many nets share most evenly, and at the highest price."""
-        packing, trees = generation.packing, generation.master.trees
-        slot = trees.net[trees.owner] * packing.resources + packing.resource[trees.arcs]
-        weights = generation.master.convex_weights[trees.owner]
-        usage = np.bincount(slot, weights, packing.nets * packing.resources)
-        usage, room = usage.reshape(packing.nets, -1), packing.capacity.copy()
-        for each in taken:
-            if isinstance(each, ResourceDecision) and each.is_reserved:
-                usage[each.net, each.resource] = 0
-                room[each.resource] -= 1
-        most, is_contested = usage.max(axis=0), (usage > 1e-6).sum(axis=0) > room
-        shared = np.minimum(most, usage.sum(axis=0) - most) * is_contested
-        price = generation.best.resource_prices / packing.typical_weight
-        resource = int((shared * (price + SEARCH.min_split)).argmax())
-        if not shared[resource]:
-            return ()
-        net = int(usage[:, resource].argmax())
-        return ResourceDecision(net, resource, True), ResourceDecision(net, resource, False)
+
+def contested(
+    lagrangian: LagrangianBound, trees: TreeArray, weights: Floats, taken: Sequence[Decision]
+) -> Sequence[Decision]:
+    """For the resource that too many nets share most evenly, and at the highest price."""
+    packing = lagrangian.packing
+    slot = trees.net[trees.owner] * packing.resources + packing.resource[trees.arcs]
+    usage = np.bincount(slot, weights[trees.owner], packing.nets * packing.resources)
+    usage, room = usage.reshape(packing.nets, -1), packing.capacity.copy()
+    for each in taken:
+        if isinstance(each, ResourceDecision) and each.is_reserved:
+            usage[each.net, each.resource] = 0
+            room[each.resource] -= 1
+    most, is_contested = usage.max(axis=0), (usage > 1e-6).sum(axis=0) > room
+    shared = np.minimum(most, usage.sum(axis=0) - most) * is_contested
+    price = lagrangian.resource_prices / packing.typical_weight
+    resource = int((shared * (price + SEARCH.min_split)).argmax())
+    if not shared[resource]:
+        return ()
+    net = int(usage[:, resource].argmax())
+    return ResourceDecision(net, resource, True), ResourceDecision(net, resource, False)
 
 
 def _on_point(weight: Floats, before: Flags) -> _Candidate:

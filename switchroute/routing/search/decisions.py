@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from switchroute.engine.cut import Witness
 from switchroute.graphs.arrays import Flags
 from switchroute.routing.problem.packing import Packing
 from switchroute.routing.problem.rows import DECISION, Rows
@@ -35,6 +36,22 @@ class ViaDecision(NamedTuple):
 
 
 Decision = PointDecision | ResourceDecision | ViaDecision
+
+
+def as_branch(pair: Sequence[Decision], packing: Packing) -> tuple[dict[str, Any], bool]:
+    """The two as a proof has them, and whether their order there is the same."""
+    match pair[0]:
+        case PointDecision(pin, nodes):
+            point, side = packing.pin_names[pin].tolist(), np.flatnonzero(~nodes).tolist()
+            return {"branch": "steiner-point", "point": point, "side": side}, True
+        case ResourceDecision(net, resource, is_reserved):
+            return {
+                "branch": "resource",
+                "net": net,
+                "resource": packing.nodes_of(resource),
+            }, is_reserved
+        case ViaDecision(net, is_whole):
+            return {"branch": "vias", "net": net}, is_whole
 
 
 def obeying(decisions: Sequence[Decision], packing: Packing) -> Packing:
@@ -73,4 +90,5 @@ def _lacks_a_join(packing: Packing, net: int) -> Rows:
     pins = packing.terminals[net]
     member = np.arange(packing.layers.size)[None] == packing.layers.layer[pins[0]]
     terms = Terms.of(np.zeros(1, np.int64), member, np.arange(packing.nets)[None] == net)
-    return Rows.of(DECISION, np.array([len(pins) - 2.0]), on_joins=terms)
+    witness = Witness(lambda: {"net": net})
+    return Rows.of(DECISION, np.array([len(pins) - 2.0]), [witness], on_joins=terms)

@@ -1,16 +1,14 @@
 """Branching on the shapes of trees finds what a flow MIP finds."""
 
 from collections import Counter
-from dataclasses import replace
 from functools import cache
 
 import pytest
 
 import switchroute
-from switchroute.generate import generate
 from switchroute.routing.parameters import SEARCH
 from switchroute.routing.search.branching import Brancher
-from tests.routing.boxes import crowded
+from tests.routing.boxes import crowded, on_one_layer
 from tests.routing.flow_mip import flow_mip
 from tests.routing.solving import override, without_heuristics
 
@@ -46,9 +44,7 @@ def test_branching_on_vias_and_layers_agrees_with_the_flow_mip(monkeypatch):
 
     monkeypatch.setattr(Brancher, "on_shape", counting)
     for seed in (2, 12):
-        box = generate(6, 5, density=0.45, pins=(2, 3), seed=seed)
-        nets = (replace(n, pins=tuple(replace(p, layer=0) for p in n.pins)) for n in box.nets)
-        box = replace(box, nets=tuple(nets))
+        box = on_one_layer(seed)
         result = switchroute.solve(box, "crossed", threads=1)
         assert result.status in ("optimal", "infeasible")
         assert result.upper_bound == pytest.approx(flow_mip(box, "crossed")), seed

@@ -112,16 +112,27 @@ class _Pair:
         counted[1 - owner[diagonal], np.flatnonzero(diagonal)] = False
         narrow = columns.packing.capacity[edges] == 1
         load = self._y[:, edges].sum(axis=0)
+        cycle = []
         for part in range(count):
             ends = sorted((part, (part + 1) % count))
             links = np.flatnonzero((low == ends[0]) & (high == ends[1]) & narrow)
             if len(links):
-                counted[:, links[np.argmax(load[links])]] = False
+                cycle.append(links[np.argmax(load[links])])
+        counted[:, cycle] = False
         own = [
             columns.of_edges(net, edges[kept])
             for net, kept in zip(self._nets, counted, strict=True)
         ]
-        return Cut.at_least(kind, np.concatenate(own), count // 2 - 1)
+        nets = self._nets[:: -1 if self._owner[self.changes[0]] else 1]
+        return Cut.at_least(kind, np.concatenate(own), count // 2 - 1).witnessed(
+            lambda: {
+                "nets": list(nets),
+                "parts": [
+                    np.flatnonzero(part_of[multicut.label] == at).tolist() for at in range(count)
+                ],
+                "cycle": [*map(columns.packing.nodes_of, edges[cycle].tolist())],
+            }
+        )
 
 
 def _cross(low: Ints, high: Ints) -> bool:

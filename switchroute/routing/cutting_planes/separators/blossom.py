@@ -16,9 +16,13 @@ cuts (Padberg and Rao). The master gets them in the form
 in which two trees of a net differ by a whole number.
 """
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
-from switchroute.graphs.arrays import Floats
+from switchroute.engine.cut import Witness
+from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.gomory_hu import light_cuts
 from switchroute.graphs.graph import build_graph
 from switchroute.routing.cutting_planes.master_pool import MasterPool
@@ -63,9 +67,17 @@ def violated_blossoms(packing: Packing, usage: Floats, points: Floats) -> Rows:
     return Rows.of(
         Blossoms.kind,
         limit=(cut @ room + expected.sum(axis=1) - 1) / 2,
+        witness=(
+            Witness(partial(_witness, packing.pin_names, *each), 2)
+            for each in zip(inside, expected, strict=True)
+        ),
         on_arcs=Terms.of(row, cut[:, graph.edge], np.full((len(row), packing.nets), 0.5)),
         on_points=Terms.of(row, inside, expected - has_point / 2),
     )
+
+
+def _witness(pin_names: Ints, inside: Flags, expected: Flags) -> dict[str, Any]:
+    return {"side": np.flatnonzero(inside).tolist(), "points": pin_names[expected].tolist()}
 
 
 CUT_CLASS = CutClass(

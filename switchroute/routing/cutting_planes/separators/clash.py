@@ -65,7 +65,7 @@ class ClashCuts:
         values = np.array(sorted({*factors[factors != 0].tolist()}))
         of_nets = values[:, None].repeat(self._packing.nets, axis=1)
         terms = Terms.of(np.zeros(len(values), np.int64), factors == values[:, None], of_nets)
-        return Rows.of(self.kind, np.array([float(limit)]), on_arcs=terms)
+        return Rows.of(self.kind, np.array([float(limit)]), [None], on_arcs=terms)
 
 
 CUT_CLASS = CutClass(

@@ -11,19 +11,25 @@ cannot count them, but a net has at most one piece for each via into the layer a
 """
 
 from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from switchroute.engine.cut import Cut
+from switchroute.engine.cut import Cut, Witness
 from switchroute.engine.limits import Limits
 from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats
 from switchroute.routing.cutting_planes.master_pool import MasterPool
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
 from switchroute.routing.cutting_planes.separators.noncrossing import NoncrossingPartitions
+from switchroute.routing.parameters import CUTS
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.rows import Rows
 from switchroute.routing.problem.terms import Terms
+
+# What makes all weights whole.
+_SCALE = 2 ** (CUTS.max_crossing_weight - 1).bit_length()
 
 
 class JoinCuts:
@@ -44,7 +50,12 @@ class JoinCuts:
                 joins[:, layer] * self._is_priced, self._limits
             ):
                 terms = Terms.of(np.zeros(1, np.int64), member, weights[None])
-                yield Rows.of(Crossings.kind, np.array([most]), on_joins=terms)
+                witness = Witness(partial(_witness, layer, weights), _SCALE)
+                yield Rows.of(Crossings.kind, np.array([most]), [witness], on_joins=terms)
+
+
+def _witness(layer: int, weights: Floats) -> dict[str, Any]:
+    return {"rim": layer, "weights": (weights * _SCALE).astype(int).tolist()}
 
 
 class Crossings:

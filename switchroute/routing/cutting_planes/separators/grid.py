@@ -1,6 +1,8 @@
 """h x 2 grid inequalities, by greedy search (Routing, Theorem 2.6 and section 3)."""
 
 from collections.abc import Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -37,9 +39,15 @@ class Grids:
                 one = self._leaving(first, values[first], ladder)
                 other = self._leaving(second, values[second], ladder[:, ::-1])
                 if one is not None and other is not None:
-                    cut = Cut.at_least(self.kind, np.concatenate((one, other)))
+                    edges = {first: one, second: other}
+                    counted = [self._columns.of_edges(*each) for each in edges.items()]
+                    cut = Cut.at_least(self.kind, np.concatenate(counted))
                     if cut.violation(x) > MIN_VIOLATION:
-                        pool.add(cut)
+                        pool.add(cut.witnessed(partial(self._witness, ladder, edges)))
+
+    def _witness(self, ladder: Ints, edges: dict[int, Ints]) -> dict[str, Any]:
+        listed = [[*map(self._columns.packing.nodes_of, own.tolist())] for own in edges.values()]
+        return {"nets": list(edges), "rungs": ladder.tolist(), "edges": listed}
 
     def _ladders(self, first: Floats, second: Floats) -> Iterator[Ints]:
         """The ladders, as h x 2 nodes, whose corners the two nets pass most surely."""
@@ -64,7 +72,7 @@ class Grids:
         return (ladder for _, ladder in found[: CUTS.grids_per_pair])
 
     def _leaving(self, net: int, y: Floats, ladder: Ints) -> Ints | None:
-        """The counted columns of a net that runs from `ladder[0, 0]` to `ladder[-1, 1]`."""
+        """The counted edges of a net that runs from `ladder[0, 0]` to `ladder[-1, 1]`."""
         packing = self._columns.packing
         is_anchor = np.zeros(self._graph.nodes, bool)
         is_anchor[ladder] = True
@@ -77,7 +85,7 @@ class Grids:
         if not {ladder[0, 0], ladder[-1, 1]} <= set(leader[packing.terminals[net]].tolist()):
             return None
         apart = leader[self._first] != leader[self._second]
-        return self._columns.of_edges(net, np.flatnonzero(apart & ~on_ladder))
+        return np.flatnonzero(apart & ~on_ladder)
 
 
 @kernel

@@ -13,7 +13,8 @@ exceeds 1, and they cannot both be positive.
 """
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -61,7 +62,9 @@ class Ladders:
         found.sort(key=lambda each: -each[0].value)
         for ladder, view in found[: CUTS.max_cuts_per_round]:
             plus, minus = (columns.of_pairs(pairs) for pairs in view.inequality(ladder))
-            pool.add(Cut.difference(self.kind, minus, plus, -1))
+            pool.add(
+                Cut.difference(self.kind, minus, plus, -1).witnessed(partial(view.witness, ladder))
+            )
 
 
 class _View:
@@ -139,6 +142,13 @@ class _View:
             arcs = np.array([each[layer, top + rung] for each in ways])
             plus += [(net, arcs) for net in range(self._nets) if net != along]
         return plus, minus
+
+    def witness(self, ladder: _Ladder) -> dict[str, Any]:
+        _, layer, top, left, steps, along, across, way, rung = ladder
+        nodes = self._nodes[layer, top : top + steps + 1, left : left + 2][:, :: -1 if way else 1]
+        rungs = [[v if v < self._graph.nodes else None for v in pair] for pair in nodes.tolist()]
+        other = {"across": across} if rung is None else {"rung": rung}
+        return {"rungs": rungs, "along": along, **other}
 
 
 CUT_CLASS = CutClass(

@@ -80,19 +80,26 @@ class ParityCuts:
         graph = packing.graph
         spare = packing.capacity[graph.edge[inside[graph.tail] & ~inside[graph.head]]].sum()
         crossing = np.flatnonzero(inside[self._tail] != inside[self._head])
-        counted, work_limit = [crossing[:0]], 0
+        counted, limit = [crossing[:0]], 0
+        nets: dict[str, list[int]] = {"entering": [], "leaving": []}
         for net, terminals in enumerate(packing.terminals):
             spare -= inside[terminals].any() and not inside[terminals].all()
             own = crossing[columns.net[crossing] == net]
             sides = [
-                (own[inside[self._head[own]] == side], int((inside[terminals[1:]] == side).sum()))
-                for side in (True, False)
+                (
+                    own[inside[self._head[own]] == side],
+                    int((inside[terminals[1:]] == side).sum()),
+                    way,
+                )
+                for side, way in ((True, "entering"), (False, "leaving"))
             ]
-            arcs, pins = max(sides, key=lambda side: x[side[0]].sum() - side[1])
+            arcs, pins, way = max(sides, key=lambda side: x[side[0]].sum() - side[1])
             if x[arcs].sum() > pins - 1e-6:
                 counted.append(arcs)
-                work_limit += pins
-        return Cut.at_most(self.kind, np.concatenate(counted), work_limit + spare // 2)
+                nets[way].append(net)
+                limit += pins
+        cut = Cut.at_most(self.kind, np.concatenate(counted), limit + spare // 2)
+        return cut.witnessed(lambda: {"side": np.flatnonzero(inside).tolist(), **nets})
 
 
 def _prefix_sums(tables: Floats) -> Floats:
