@@ -22,7 +22,7 @@ from switchroute.routing.cutting_planes.separators.selection import chosen_class
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.head_start import HeadStart
 from switchroute.routing.heuristics.scheduler import HeuristicScheduler
-from switchroute.routing.parameters import PRICING, SCHEDULING
+from switchroute.routing.parameters import PRICING, SCHEDULING, SEARCH
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.preprocess import (
@@ -100,7 +100,8 @@ class Pipeline:
         if has_crossing_cuts and eliminates_little(lagrangian, run.cutoff):
             tree = self._branch_and_price(limits, on_resources=True)
             return by_turns(tree, self._search_targets(limits))
-        if has_crossing_cuts or self._has_blossoms:
+        is_flat = self._encoding.packing.lies_on_one_rim.mean() > SEARCH.flat_nets
+        if (has_crossing_cuts and is_flat) or self._has_blossoms:
             return self._branch_and_price(limits, on_resources=False)
         return self._search_targets(limits)
 

@@ -104,6 +104,16 @@ class Packing:
         return np.array([is_small and not plan for plan in self.plans])
 
     @cached_property
+    def lies_on_one_rim(self) -> Flags:
+        """For each net, whether it has a plan, and all its pins on the rim of one of the layers."""
+        if not self.layers or self.layers.size == 1:
+            return np.zeros(self.nets, bool)
+        (layer, marked), pairs = self.layers, zip(self.terminals, self.plans, strict=True)
+        return np.array(
+            [bool(plan) and marked[own].all() and not np.ptp(layer[own]) for own, plan in pairs]
+        )
+
+    @cached_property
     def has_steiner_point(self) -> Flags:
         """For each of the `pins`, whether it is neither the first nor the last of its net."""
         inner = np.ones(len(self.pins), bool)

@@ -37,11 +37,7 @@ class Brancher:
             for axis in axes
             if place is not None
         ]
-        self._is_flat = np.zeros(packing.nets, bool)
-        if packing.layers and packing.layers.size > 1:
-            layer, marked = packing.layers
-            for net, (pins, plan) in enumerate(zip(packing.terminals, packing.plans, strict=True)):
-                self._is_flat[net] = bool(plan) and marked[pins].all() and not np.ptp(layer[pins])
+        self._is_flat = packing.lies_on_one_rim
 
     def on_shape(
         self, generation: ColumnGeneration, taken: Sequence[Decision]
