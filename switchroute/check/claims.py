@@ -9,7 +9,14 @@ from typing import Any
 
 from switchroute.check.cut_condition import violated_cut
 from switchroute.check.rules import GridRules, Rules, rules_for
-from switchroute.check.verdict import TooLargeToCheck, Verdict, counted, expect, show
+from switchroute.check.verdict import (
+    TooLargeToCheck,
+    Verdict,
+    VerificationError,
+    counted,
+    expect,
+    show,
+)
 from switchroute.model import (
     Certificate,
     Channel,
@@ -102,10 +109,8 @@ def for_channel(verdict: Verdict, channel: Channel, options: Options, result: Re
 
 
 def _rules(instance: Instance, options: Options, result: Result) -> Rules:
-    expect(
-        not isinstance(instance, SteinerProblem | Network), "only a routing can have a certificate"
-    )
-    assert not isinstance(instance, SteinerProblem | Network)
+    if isinstance(instance, SteinerProblem | Network):
+        raise VerificationError("only a routing can have a certificate")
     return rules_for(instance, options, result.tracks)
 
 

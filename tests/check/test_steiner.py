@@ -1,7 +1,10 @@
 """The checker adds up a Steiner tree, and names what is wrong with anything else."""
 
+from dataclasses import replace
+
 import pytest
 
+import switchroute
 from switchroute.check import VerificationError, check_wires
 from switchroute.model import Options, RoutedNet, SteinerProblem, WeightedGraph
 
@@ -34,3 +37,9 @@ def test_a_tree_pays_its_nodes_and_the_cheapest_parallel_edges():
 def test_a_fault_is_named(nets, fault):
     with pytest.raises(VerificationError, match=fault):
         tally(*nets)
+
+
+def test_a_tree_with_a_proof_is_refused():
+    result = replace(switchroute.solve(PROBLEM), proof={"cuts": []})
+    with pytest.raises(VerificationError, match="only a routing can have a certificate"):
+        switchroute.verify(PROBLEM, result)
