@@ -246,6 +246,8 @@ def test_the_usual_forgeries_are_rejected_with_their_cause():
         ({"critical_cuts": [[1, 1, 2, 2]]}, "critical that is not"),
         ({"lower_bound": None}, "claims that there is no routing"),
         ({"lower_bound": "many"}, "malformed"),
+        ({"critical_cuts": [[1, 1, 2.0, 2]]}, r"malformed: 2\.0 is not written as an integer"),
+        ({"critical_cuts": [[1, 1, -2, 2]]}, "malformed: -2 is out of range"),
     ):
         with pytest.raises(VerificationError, match=cause):
             switchroute.verify(box, replace(result, proof={**proof, **change}))

@@ -30,7 +30,9 @@ class Arc(NamedTuple):
 
 def whole(value: Any, below: float = math.inf) -> int:
     """A number of the proof, which must be whole, not negative, and below this."""
-    if type(value) is not int or not 0 <= value < below:
+    if type(value) is not int:
+        raise ValueError(f"{value!r:.40} is not written as an integer")
+    if not 0 <= value < below:
         raise ValueError(f"{value!r:.40} is out of range")
     return value
 
