@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from switchroute.model.errors import require, require_weight
 from switchroute.model.layout.geometry import PER_MICRON, Box, Shape
-from switchroute.model.layout.library import Layer, Macro, ViaMaster
+from switchroute.model.layout.library import Layer, Macro, Supply, ViaMaster
+from switchroute.model.layout.rules import Area
 from switchroute.model.layout.wiring import Wiring
 
 MinArea = float | Mapping[str | None, float] | None
@@ -34,8 +35,12 @@ class LayoutNet:
     pins: tuple[tuple[int, str], ...] = ()
     wiring: Wiring = ()
     special: Wiring = ()
-    is_supply: bool = False
+    supply: Supply | None = None
     kept_because: str | None = None
+
+    @property
+    def is_supply(self) -> bool:
+        return self.supply is not None
 
 
 class NetText(NamedTuple):
@@ -61,10 +66,12 @@ class DefText:
 
 @dataclass(frozen=True)
 class Layout:
-    """A design with its libraries. `layers` run upwards, routing and cut layers by turns.
+    """A design with its libraries. `layers` run upwards, from the lowest routing layer.
 
-    New coordinates must be multiples of `grid`. Wires keep off `blockages`; `fills` are metal of
-    no net. `unchecked_rules` names what the files ask for and this model cannot hold.
+    New coordinates must be multiples of `grid`. Wires keep off `blockages`, and off what a die's
+    polygon leaves `outside` of its box. `fills` are metal of no net. `unchecked` names what the
+    files ask for and this model cannot hold, each with the layers on which it concerns new wire.
+    The last three fields are MANUFACTURINGGRID, USEMINSPACING OBS and CLEARANCEMEASURE.
     """
 
     name: str
@@ -76,9 +83,23 @@ class Layout:
     blockages: tuple[Shape, ...] = field(repr=False)
     fills: tuple[Shape, ...] = field(repr=False)
     nets: tuple[LayoutNet, ...] = field(repr=False)
-    unchecked_rules: tuple[str, ...]
+    unchecked: Mapping[str, frozenset[int]] = field(repr=False)
     warnings: tuple[str, ...]
     source: DefText = field(repr=False)
+    outside: tuple[Box, ...] = field(default=(), repr=False)
+    manufacturing_grid: int = 1
+    uses_min_spacing: bool = True
+    is_euclidean: bool = True
+
+    @property
+    def unchecked_rules(self) -> tuple[str, ...]:
+        return tuple(sorted(self.unchecked, key=str.lower))
+
+    def metal_beside(self, cut: int) -> tuple[int, int]:
+        """The routing layers below and above a cut layer; -1 where there is none."""
+        metals = self.routing_layers
+        below = max((layer for layer in metals if layer < cut), default=-1)
+        return below, min((layer for layer in metals if layer > cut), default=-1)
 
     @property
     def routing_layers(self) -> list[int]:
@@ -105,7 +126,8 @@ class Layout:
         for index in self.routing_layers:
             layer = layers[index]
             asked = round(areas.get(layer.name, areas.get(None, 0.0)) * PER_MICRON**2)
-            layers[index] = replace(layer, min_area=max(layer.min_area, asked))
+            if asked and (rule := Area(asked, keyword="AREA")) not in layer.rules:
+                layers[index] = replace(layer, rules=(*layer.rules, rule))
         return replace(self, layers=tuple(layers))
 
     def with_wiring(self, wiring: Mapping[int, Wiring]) -> "Layout":

@@ -62,15 +62,28 @@ class Box(NamedTuple):
         return [side / PER_MICRON for side in self]
 
 
+class Clearance(NamedTuple):
+    """What a shape's own SPACING, DESIGNRULEWIDTH and EXCEPTPGNET say; -1 for a length not given.
+
+    For an obstruction or a blockage the spacing replaces the layer's. For other metal it is a
+    least one, from other nets.
+    """
+
+    spacing: int = -1
+    width: int = -1
+    except_supplies: bool = False
+
+
 class Shape(NamedTuple):
     """A box on the layer of this index."""
 
     layer: int
     box: Box
+    clearance: Clearance = Clearance()
 
     def placed(self, x: int, y: int, orientation: str = "N") -> "Shape":
         turned = self.box if orientation == "N" else self.box.turned(orientation)
-        return Shape(self.layer, turned.moved(x, y))
+        return Shape(self.layer, turned.moved(x, y), self.clearance)
 
 
 def polygon_boxes(*rings: Sequence[Point]) -> list[Box]:

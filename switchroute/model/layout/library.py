@@ -3,50 +3,39 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal
 
 from switchroute.model.layout.geometry import Shape
+from switchroute.model.layout.rules import Rule
 
-
-class SpacingRule(NamedTuple):
-    """Shapes that run side by side for over `run`, one of them over `width` wide, keep `spacing`.
-
-    A condition of -1 always holds.
-    """
-
-    width: int
-    run: int
-    spacing: int
+# Which of the two a supply net or pin is; "unknown" for a net whose files do not say.
+Supply = Literal["power", "ground", "unknown"]
 
 
 @dataclass(frozen=True)
 class Layer:
-    """A routing layer, or the cut layer between two. `tracks` lie across its direction."""
+    """A routing layer, or a cut layer. `tracks` lie across its direction."""
 
     name: str
     is_cut: bool
     is_horizontal: bool = True
     width: int = 0
-    spacing_rules: tuple[SpacingRule, ...] = ()
-    min_area: int = 0
+    rules: tuple[Rule, ...] = ()
     tracks: tuple[range, ...] = ()
-
-    def spacing(self, width: int = 0) -> int:
-        """The most that a shape of this width may have to keep from a narrower one."""
-        return max((rule.spacing for rule in self.spacing_rules if width > rule.width), default=0)
-
-    @property
-    def max_spacing(self) -> int:
-        return max((rule.spacing for rule in self.spacing_rules), default=0)
 
 
 @dataclass(frozen=True)
 class ViaMaster:
-    """A via's shapes around its origin."""
+    """A via's shapes around its origin.
+
+    One that a VIARULE generates, and that no file defines yet, has the `definition` that a DEF
+    needs for it under VIAS.
+    """
 
     name: str
     shapes: tuple[Shape, ...]
     is_default: bool = False
+    definition: str | None = None
 
     @cached_property
     def bottom(self) -> int:
@@ -63,7 +52,11 @@ class MacroPin:
 
     name: str
     shapes: tuple[Shape, ...]
-    is_supply: bool = False
+    supply: Supply | None = None
+
+    @property
+    def is_supply(self) -> bool:
+        return self.supply is not None
 
 
 @dataclass(frozen=True, eq=False)

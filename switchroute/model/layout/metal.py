@@ -11,17 +11,23 @@ from numpy.typing import NDArray
 from switchroute.model.layout.design import Layout
 from switchroute.model.layout.geometry import Box, Shape
 from switchroute.model.layout.library import Macro
-from switchroute.model.layout.wiring import Element, Wiring
+from switchroute.model.layout.wiring import Element, Wire, Wiring
 
 Integers = NDArray[np.int64]
-# What stands in place of a net for metal that has none.
-OBSTRUCTION, BLOCKAGE, LOOSE_PIN, LOOSE_SUPPLY_PIN = -1, -2, -3, -4
-_LAYER, _BOX, _NET, _COMPONENT, _PIN, _COLUMNS = 0, slice(1, 5), 5, 6, 7, 8
+# What stands in place of a net for a shape that has none. The last two are no metal.
+OBSTRUCTION, FILL, LOOSE_PIN, LOOSE_POWER_PIN, LOOSE_GROUND_PIN, BLOCKAGE, OUTSIDE = range(
+    -1, -8, -1
+)
+# A shape's role: given, and perhaps no obstacle to supplies; special wiring; or regular wiring.
+GIVEN, GIVEN_EXCEPT_SUPPLIES, SPECIAL, WIRE_IN_X, WIRE_IN_Y, PAD = range(6)
+_LAYER, _BOX, _NET, _COMPONENT, _PIN, _ROLE, _SPACING, _RULE_WIDTH = 0, slice(1, 5), *range(5, 11)
+_COLUMNS = 11
+_LOOSE = {None: LOOSE_PIN, "power": LOOSE_POWER_PIN, "ground": LOOSE_GROUND_PIN}
 
 
 @dataclass(frozen=True)
 class Shapes:
-    """Each box with its layer and net, and its component and pin, or else -1.
+    """Each box with its layer, net and role; and its component, pin and `Clearance`, or else -1.
 
     A pin is given by its place among its net's `pins`.
     """
@@ -29,17 +35,30 @@ class Shapes:
     rows: Integers
 
     @classmethod
-    def of(cls, shapes: Iterable[Shape], net: int) -> "Shapes":
+    def of(cls, shapes: Iterable[Shape], net: int, role: int = GIVEN) -> "Shapes":
+        return cls._of_rows(((shape, role) for shape in shapes), net)
+
+    @classmethod
+    def of_wiring(cls, wiring: Iterable[Element], net: int) -> "Shapes":
+        roles = ((element, _role(element)) for element in wiring)
+        return cls._of_rows(((shape, role) for each, role in roles for shape in each.shapes), net)
+
+    @classmethod
+    def _of_rows(cls, shapes: Iterable[tuple[Shape, int]], net: int) -> "Shapes":
         rows = [
-            (layer, *box, net, -1, -1)
-            for layer, box in shapes
+            (layer, *box, net, -1, -1, GIVEN_EXCEPT_SUPPLIES if excepts else role, spacing, width)
+            for (layer, box, (spacing, width, excepts)), role in shapes
             if box.x1 < box.x2 and box.y1 < box.y2
         ]
         return cls(np.array(rows, np.int64).reshape(-1, _COLUMNS))
 
     @classmethod
-    def of_wiring(cls, wiring: Iterable[Element], net: int) -> "Shapes":
-        return cls.of((shape for element in wiring for shape in element.shapes), net)
+    def of_boxes(
+        cls, layer: Integers | int, boxes: Integers, net: Integers | int, role: Integers | int
+    ) -> "Shapes":
+        rows = np.full((len(boxes), _COLUMNS), -1)
+        rows[:, _LAYER], rows[:, _BOX], rows[:, _NET], rows[:, _ROLE] = layer, boxes, net, role
+        return cls(rows)
 
     @classmethod
     def joined(cls, parts: Iterable["Shapes"]) -> "Shapes":
@@ -72,8 +91,20 @@ class Shapes:
         return self.rows[:, _PIN]
 
     @property
+    def role(self) -> Integers:
+        return self.rows[:, _ROLE]
+
+    @property
+    def spacing(self) -> Integers:
+        return self.rows[:, _SPACING]
+
+    @property
+    def rule_width(self) -> Integers:
+        return self.rows[:, _RULE_WIDTH]
+
+    @property
     def is_wiring(self) -> NDArray[np.bool_]:
-        return (self.net >= 0) & (self.component < 0)
+        return self.role >= SPECIAL
 
     @property
     def extent(self) -> Box:
@@ -86,6 +117,12 @@ class Shapes:
         return self[touching(self.boxes, box)]
 
 
+def _role(element: Element) -> int:
+    if not isinstance(element, Wire) or not element.length:
+        return PAD
+    return WIRE_IN_X if element.is_horizontal else WIRE_IN_Y
+
+
 def touching(boxes: Integers, box: Box) -> NDArray[np.bool_]:
     x1, y1, x2, y2 = boxes.T
     return (x1 <= box.x2) & (box.x1 <= x2) & (y1 <= box.y2) & (box.y1 <= y2)
@@ -96,9 +133,14 @@ class Metal:
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
-        special = (Shapes.of_wiring(net.special, index) for index, net in enumerate(layout.nets))
-        loose = Shapes.of(layout.blockages, BLOCKAGE), Shapes.of(layout.fills, OBSTRUCTION)
-        fixed = Shapes.joined([*_cells(layout), *special, *loose])
+        special = (
+            Shapes.of((shape for each in net.special for shape in each.shapes), index, SPECIAL)
+            for index, net in enumerate(layout.nets)
+            if net.special
+        )
+        outside = (Shape(n, box) for n in range(len(layout.layers)) for box in layout.outside)
+        loose = Shapes.of(layout.blockages, BLOCKAGE), Shapes.of(layout.fills, FILL)
+        fixed = Shapes.joined([*_cells(layout), *special, *loose, Shapes.of(outside, OUTSIDE)])
         self.fixed = fixed[fixed.net.argsort(kind="stable")]
         self._first = self.fixed.net.searchsorted(np.arange(len(layout.nets) + 1))
         self.wiring = [Shapes.of_wiring(net.wiring, index) for index, net in enumerate(layout.nets)]
@@ -145,7 +187,7 @@ def _cells(layout: Layout) -> Iterable[Shapes]:
     for (macro, orientation), members in groups.items():
         yield _copies(layout, members, macro.obstructions, orientation)
         for name, pin in macro.pins.items():
-            loose = LOOSE_SUPPLY_PIN if pin.is_supply else LOOSE_PIN
+            loose = _LOOSE[pin.supply]
             copies = _copies(layout, members, pin.shapes, orientation)
             owners = np.array([numbered.get((index, name), (loose, -1)) for index in members])
             copies.rows[:, [_NET, _PIN]] = owners.repeat(len(copies) // len(members), axis=0)

@@ -1,9 +1,12 @@
-"""The three elements that a net's wiring is made of."""
+"""The three elements that a net's wiring is made of.
+
+The `spacing` of each is what its non-default rule asks for on its metal, or else -1.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from switchroute.model.layout.geometry import Box, Shape
+from switchroute.model.layout.geometry import Box, Clearance, Shape
 from switchroute.model.layout.library import ViaMaster
 
 
@@ -18,6 +21,7 @@ class Wire(NamedTuple):
     width: int
     before: int
     after: int
+    spacing: int = -1
 
     @classmethod
     def plain(cls, layer: int, line: Box, width: int) -> "Wire":
@@ -48,22 +52,27 @@ class Wire(NamedTuple):
             (begin, self.y1, end, self.y1) if self.is_horizontal else (self.x1, begin, self.x1, end)
         )
         ends = self.before if begin == first else half, self.after if end == last else half
-        return Wire(self.layer, *line, self.width, *ends)
+        return Wire(self.layer, *line, self.width, *ends, self.spacing)
 
     @property
     def shapes(self) -> list[Shape]:
-        layer, x1, y1, x2, y2, width, before, after = self
+        layer, x1, y1, x2, y2, width, before, after, spacing = self
         half = width // 2
         if y1 == y2:
-            return [Shape(layer, Box(x1 - before, y1 - half, x2 + after, y1 + half))]
-        return [Shape(layer, Box(x1 - half, y1 - before, x1 + half, y2 + after))]
+            box = Box(x1 - before, y1 - half, x2 + after, y1 + half)
+        else:
+            box = Box(x1 - half, y1 - before, x1 + half, y2 + after)
+        return [Shape(layer, box) if spacing < 0 else Shape(layer, box, Clearance(spacing))]
 
 
 class Via(NamedTuple):
+    """`spacings` pairs layers with the `spacing` there."""
+
     master: ViaMaster
     x: int
     y: int
     orientation: str = "N"
+    spacings: tuple[tuple[int, int], ...] = ()
 
     @property
     def line(self) -> Box:
@@ -71,7 +80,11 @@ class Via(NamedTuple):
 
     @property
     def shapes(self) -> list[Shape]:
-        return [shape.placed(self.x, self.y, self.orientation) for shape in self.master.shapes]
+        shapes = [shape.placed(self.x, self.y, self.orientation) for shape in self.master.shapes]
+        if not self.spacings:
+            return shapes
+        spacing = dict(self.spacings)
+        return [Shape(layer, box, Clearance(spacing.get(layer, -1))) for layer, box, _ in shapes]
 
 
 class Patch(NamedTuple):
@@ -81,6 +94,7 @@ class Patch(NamedTuple):
     x: int
     y: int
     box: Box
+    spacing: int = -1
 
     @property
     def line(self) -> Box:
@@ -88,7 +102,7 @@ class Patch(NamedTuple):
 
     @property
     def shapes(self) -> list[Shape]:
-        return [Shape(self.layer, self.box.moved(self.x, self.y))]
+        return [Shape(self.layer, self.box.moved(self.x, self.y), Clearance(self.spacing))]
 
 
 Element = Wire | Via | Patch
@@ -118,6 +132,7 @@ def straightened(wiring: Iterable[Element]) -> list[Element]:
                 each.is_horizontal,
                 each.y1 if each.is_horizontal else each.x1,
                 each.width,
+                each.spacing,
             )
             lines.setdefault(line, []).append(each)
         else:
