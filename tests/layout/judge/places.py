@@ -1,0 +1,46 @@
+"""Where wiring may lie: along its layer's tracks, on the manufacturing grid and in the die."""
+
+from itertools import pairwise
+
+import klayout.db as db
+
+from tests.layout.judge.chip import SIGNAL
+from tests.layout.judge.geometry import boxes
+
+
+def directions(scene):
+    layer, region = scene.layer, scene.metal.region
+    if not layer.every("RIGHTWAYONGRIDONLY"):
+        return
+    flat, half = layer.says("DIRECTION", "HORIZONTAL"), layer.width // 2
+    yield from (edge.bbox() for edge in _segments(scene) if (edge.dy() if flat else edge.dx()))
+    if tracks := scene.chip.netlist.tracks[layer.name, "Y" if flat else "X"]:
+        dx, dy = (0, half) if flat else (half, 0)
+        for box in boxes(region - region.sized(-dx, -dy, 2).sized(dx, dy, 2)):
+            width, centre = (
+                (box.height(), box.center().y) if flat else (box.width(), box.center().x)
+            )
+            if width == layer.width and not any(centre in each for each in tracks):
+                yield box
+
+
+def off_grid(scene):
+    if grid := scene.chip.technology.grid:
+        wiring = db.Region([piece.polygon for piece in scene.pieces if piece.role == SIGNAL])
+        wiring.merged_semantics = False
+        if not wiring.grid_check(grid, grid).is_empty():
+            for polygon in wiring.each():
+                if any(point.x % grid or point.y % grid for point in polygon.each_point_hull()):
+                    yield polygon.bbox()
+
+
+def outside(scene):
+    if corners := [db.Point(*corner) for corner in scene.chip.netlist.die]:
+        die = db.Region(db.Box(*corners) if len(corners) == 2 else db.Polygon(corners))
+        lines = db.Edges([*_segments(scene)])
+        lines.merged_semantics = False
+        yield from (edge.bbox() for edge in (lines - die).each())
+
+
+def _segments(scene):
+    return (db.Edge(a, b) for line in scene.lines for a, b in pairwise(line) if a != b)
