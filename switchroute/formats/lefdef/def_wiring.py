@@ -1,149 +1,227 @@
-"""The geometry of a DEF file: points, shapes, and the wiring of regular and special nets."""
+"""The paths of a DEF file's regular and special nets."""
 
-from switchroute.formats.lefdef.library import Library
-from switchroute.formats.lefdef.tokens import Tokens
-from switchroute.model.layout.geometry import ORIENTATIONS, Box, Point, Shape
-from switchroute.model.layout.wiring import Element, Patch, Via, Wire
+from collections.abc import Iterable, Iterator
+from itertools import chain, pairwise
 
-_PATH_ENDS = ("NEW", "+", ";")
+from switchroute.formats.lefdef.def_geometry import DefGeometry
+from switchroute.formats.lefdef.library import Library, NonDefaultRule
+from switchroute.formats.lefdef.polygons import (
+    convex_hull,
+    covering_boxes,
+    is_slanted,
+    require_polygon,
+    slanted_wire,
+)
+from switchroute.formats.lefdef.tokens import Array, Tokens
+from switchroute.model.layout.geometry import ORIENTATIONS, Box, Point
+from switchroute.model.layout.wiring import Element, Patch, Via, Wire, Wiring
+
+_DEFAULT_RULE = NonDefaultRule()
+_KEYWORDS = ("NEW", "MASK", "VIRTUAL", "RECT", "DO")
+# A point of a path, with its extension if that is given.
+_Stop = tuple[Point, int | None]
 
 
-class DefGeometry:
-    """Takes coordinates in the file's `unit`. `oddity` names a thing that cannot be rewritten."""
+class Routes:
+    """Wiring whose arrays of vias are spelt out only once the whole file is known to fit."""
 
-    def __init__(self, tokens: Tokens, library: Library) -> None:
-        self._tokens, self._library = tokens, library
-        self.unit = 0
+    def __init__(self) -> None:
+        self.elements: list[Element] = []
+        self._earlier: list[Iterable[Element]] = []
+
+    def add_array(self, via: Via, array: Array) -> None:
+        copies = (via._replace(x=via.x + x, y=via.y + y) for x, y in array.offsets())
+        self._earlier += self.elements, copies
+        self.elements = []
+
+    def wiring(self) -> Wiring:
+        self.elements, self._earlier = [*chain(*self._earlier, self.elements)], []
+        return tuple(self.elements)
+
+
+class PathReader:
+    """`oddity` names the last thing read that cannot be written again."""
+
+    def __init__(self, tokens: Tokens, library: Library, geometry: DefGeometry) -> None:
+        self._tokens, self._library, self._geometry = tokens, library, geometry
+        self._styles: dict[int, list[Point]] = {}
         self.oddity: str | None = None
+        # What holds for the path at hand; only a special one has a width of its own.
+        self._rule, self._layer = _DEFAULT_RULE, 0
+        self._width: int | None = None
+        self._style: list[Point] | None = None
 
-    def point(self, last: Point | None = None) -> Point:
-        return self._extended_point(last)[0]
+    def read_style(self) -> None:
+        """An item of STYLES."""
+        number, corners = self._tokens.expect("STYLE").count(0), self._geometry.points()
+        require_polygon(self._tokens, corners)
+        self._styles[number] = corners
 
-    def _extended_point(self, last: Point | None) -> tuple[Point, int | None]:
-        tokens = self._tokens
-        tokens.expect("(")
-        x = last[0] if last and tokens.accept("*") else tokens.number(self.unit)
-        y = last[1] if last and tokens.accept("*") else tokens.number(self.unit)
-        extension = None if tokens.ahead == ")" else tokens.size(self.unit)
-        tokens.expect(")")
-        return (x, y), extension
-
-    def points(self) -> list[Point]:
-        points = [self.point()]
-        while self._tokens.ahead == "(":
-            points.append(self.point(points[-1]))
-        return points
-
-    def boxes(self, keyword: str) -> list[Box]:
-        """The points of a POLYGON, or else of a rectangle."""
-        points = self.points()
-        if keyword == "POLYGON":
-            return self._library.polygon(self._tokens, points)
-        if len(points) != 2:
-            raise self._tokens.error("a rectangle needs two points")
-        return [Box.between(*points[0], *points[1])]
-
-    def shapes(self, keyword: str) -> list[Shape]:
-        """A layer, any options such as a mask, and `boxes`."""
-        layer = self._library.layer(self._tokens)
-        self._tokens.until(("(", ";"))
-        return [Shape(layer, box) for box in self.boxes(keyword) if layer is not None]
-
-    def orientation(self) -> str:
-        if (word := self._tokens.keyword()) not in ORIENTATIONS:
-            raise self._tokens.error(f"{word} is no orientation; use {', '.join(ORIENTATIONS)}")
-        return word
-
-    def vias(self) -> list[Via]:
-        """A via's name, any options, and the points where it stands."""
-        master, options = self._library.via(self._tokens), self._tokens.until(("(", ";"))
-        orientation = next((word for word in options if word in ORIENTATIONS), "N")
-        return [Via(master, x, y, orientation) for x, y in self.points()]
-
-    def regular_wiring(self, rule: str | None) -> list[Element]:
+    def read_regular(self, routes: Routes, rule: NonDefaultRule | None) -> None:
         """The paths after `+ ROUTED`, in a net with this non-default rule."""
-        tokens, elements = self._tokens, list[Element]()
+        tokens = self._tokens
         while True:
-            layer, path_rule = self._routing_layer(), rule
+            self._begin(rule)
             while tokens.ahead != "(":
                 option = tokens.keyword()
-                if option not in ("TAPER", "TAPERRULE", "STYLE"):
+                if option == "STYLE":
+                    self._choose_style()
+                elif option in ("TAPER", "TAPERRULE"):
+                    taper = self._library.rule(tokens) if option == "TAPERRULE" else None
+                    self._rule = taper or _DEFAULT_RULE
+                else:
                     raise tokens.error(f"expected a point such as ( 100 200 ), not {option}")
                 self.oddity = f"a wire with {option}"
-                argument = None if option == "TAPER" else tokens.take()
-                path_rule = path_rule if option == "STYLE" else argument
-            elements += self._path(layer, self._widths(path_rule), is_special=False)
+            self._read_path(routes)
             if not tokens.accept("NEW"):
-                return elements
+                return
 
-    def special_wiring(self) -> list[Element]:
+    def read_special(self, routes: Routes) -> None:
         """The paths after `+ ROUTED` in a special net."""
-        tokens, elements = self._tokens, list[Element]()
+        tokens = self._tokens
         while True:
-            layer, width = self._routing_layer(), tokens.size(self.unit)
-            tokens.until(("(", ";"))
-            widths = dict.fromkeys(range(len(self._library.layers)), width)
-            elements += self._path(layer, widths, is_special=True)
+            self._begin(None)
+            self._width = tokens.size(self._geometry.unit)
+            while tokens.accept("+"):
+                if tokens.choice("SHAPE", "STYLE", "MASK") == "STYLE":
+                    self._choose_style()
+                else:
+                    tokens.take()
+            self._read_path(routes)
             if not tokens.accept("NEW"):
-                return elements
+                return
 
-    def _routing_layer(self) -> int:
+    def _begin(self, rule: NonDefaultRule | None) -> None:
         name, layer = self._tokens.ahead, self._library.layer(self._tokens)
         if layer is None or self._library.layers[layer].is_cut:
             raise self._tokens.error(f"{name} is no routing layer, so no wire can run on it")
-        return layer
+        self._layer, self._rule, self._width, self._style = layer, rule or _DEFAULT_RULE, None, None
 
-    def _widths(self, rule: str | None) -> dict[int, int]:
-        if rule is not None and rule not in self._library.widths:
-            raise self._tokens.error(f"the non-default rule {rule} is not defined")
-        return {} if rule is None else self._library.widths[rule]
+    def _choose_style(self) -> None:
+        if (number := self._tokens.count(0)) not in self._styles:
+            raise self._tokens.error(f"style {number} is not listed under STYLES")
+        self._style = self._styles[number]
 
-    def _path(self, layer: int, widths: dict[int, int], is_special: bool) -> list[Element]:
-        """A special wire ends flush with its first and last points. A via changes the layer."""
-        tokens, elements = self._tokens, list[Element]()
-        here, extension = self._extended_point(None)
-        is_first = True
-        while tokens.ahead.upper() not in _PATH_ENDS:
+    def _read_path(self, routes: Routes) -> None:
+        tokens, geometry = self._tokens, self._geometry
+        if tokens.accept("MASK"):
+            self.oddity = f"a wire on mask {tokens.take()}"
+        stops = [geometry.extended_point(None)]
+        while True:
+            here = stops[-1][0]
             if tokens.ahead == "(":
-                there, next_extension = self._extended_point(here)
-                width = widths.get(layer, self._library.layers[layer].width)
-                usual = [
-                    0 if is_special and is_end else width // 2
-                    for is_end in (is_first, tokens.ahead != "(")
-                ]
-                ends = [
-                    u if given is None else given
-                    for u, given in zip(usual, (extension, next_extension), strict=True)
-                ]
-                elements.append(self._wire(layer, here, there, width, ends))
-                here, extension, is_first = there, next_extension, False
-            elif tokens.accept("MASK"):
-                self.oddity = f"a wire on mask {tokens.take()}"
-            elif tokens.accept("VIRTUAL"):
-                self.oddity, here, extension = "a virtual connection", self.point(here), None
-            elif tokens.accept("RECT"):
-                tokens.expect("(")
-                elements.append(
-                    Patch(layer, *here, Box.between(*(tokens.number(self.unit) for _ in range(4))))
-                )
+                stops.append(geometry.extended_point(here))
+                continue
+            keyword = self._keyword_ahead()
+            if keyword == "MASK":
+                self.oddity = f"a wire on mask {tokens.expect(keyword).take()}"
+                continue
+            if len(stops) > 1:
+                self._add_wires(routes, stops)
+            if keyword in ("NEW", "+", ";"):
+                return
+            if keyword == "RECT":
+                tokens.expect(keyword).expect("(")
+                box = Box.between(*(tokens.number(geometry.unit) for _ in range(4)))
+                self._add(routes, [Patch(self._layer, *here, box, self._spacing)])
                 tokens.expect(")")
+                stops = stops[-1:]
+            elif keyword == "VIRTUAL":
+                tokens.take()
+                self.oddity, stops = "a virtual connection", [(geometry.point(here), None)]
             else:
-                master = self._library.via(tokens)
-                orientation = tokens.take() if tokens.ahead in ORIENTATIONS else "N"
-                elements += [
-                    Via(master, here[0] + x, here[1] + y, orientation)
-                    for x, y in tokens.offsets(self.unit)
-                ]
-                layer = master.bottom if layer == master.top else master.top
-                extension = None
-                is_first = True
-        return elements
+                self._read_via(routes, here)
+                stops = [(here, None)]
 
-    def _wire(self, layer: int, here: Point, there: Point, width: int, ends: list[int]) -> Wire:
-        if here[0] != there[0] and here[1] != there[1]:
-            raise self._tokens.error(
-                "this wire is slanted; only horizontal and vertical ones are read"
-            )
-        return Wire(
-            layer, *Box.between(*here, *there), width, *(ends if here <= there else ends[::-1])
+    def _keyword_ahead(self) -> str:
+        """A via may have the name of a keyword, but for its capitals."""
+        word = self._tokens.ahead
+        return "" if word in self._library.vias and word not in _KEYWORDS else word.upper()
+
+    @property
+    def _spacing(self) -> int:
+        return self._rule.spacings.get(self._layer, -1)
+
+    def _add(self, routes: Routes, elements: list[Element]) -> None:
+        self._library.budget.add(self._tokens, len(elements))
+        routes.elements += elements
+
+    def _read_via(self, routes: Routes, here: Point) -> None:
+        """The path goes on at the via's other end."""
+        tokens, library = self._tokens, self._library
+        master = library.via(tokens)
+        is_turned = tokens.ahead in ORIENTATIONS or self._keyword_ahead() in ORIENTATIONS
+        orientation = tokens.keyword() if is_turned else "N"
+        array = tokens.array(self._geometry.unit) if self._keyword_ahead() == "DO" else None
+        library.budget.add(tokens, len(master.shapes) * (array.copies if array else 1))
+        if not master.shapes:
+            self.oddity = f"the via {master.name}"
+            return
+        bottom, top, spacings = master.bottom, master.top, self._rule.spacings
+        own = (
+            tuple(sorted(s for s in spacings.items() if bottom <= s[0] <= top)) if spacings else ()
         )
+        via = Via(master, *here, orientation, own)
+        if array:
+            routes.add_array(via, array)
+        else:
+            routes.elements.append(via)
+        if not library.layers[other := bottom if self._layer == top else top].is_cut:
+            self._layer = other
+
+    def _add_wires(self, routes: Routes, stops: list[_Stop]) -> None:
+        """A special wire ends flush with its first and last points."""
+        layer, width, is_special = self._layer, self._width, self._width is not None
+        if width is None:
+            width = self._rule.widths.get(layer, self._library.layers[layer].width)
+        elif len(stops) > 2:
+            stops = _bends(stops)
+        ends = [width // 2 if given is None else given for _, given in stops]
+        if is_special:
+            ends[0], ends[-1] = stops[0][1] or 0, stops[-1][1] or 0
+        for ((here, _), (there, _)), pair in zip(pairwise(stops), pairwise(ends), strict=True):
+            if self._style:
+                self._add(routes, [*self._styled(here, there, self._style)])
+            elif here[0] != there[0] and here[1] != there[1]:
+                self.oddity = "a slanted wire"
+                if width:
+                    corners = slanted_wire(self._library, here, there, width, pair)
+                    self._add(routes, [*self._patches(corners)])
+            elif here <= there:
+                self._add(routes, [Wire(layer, *here, *there, width, *pair, self._spacing)])
+            else:
+                self._add(routes, [Wire(layer, *there, *here, width, *pair[::-1], self._spacing)])
+
+    def _styled(self, here: Point, there: Point, style: list[Point]) -> Iterator[Element]:
+        """What the style's polygon sweeps over; a wire if that is a box around the line."""
+        corners = convex_hull([(x + dx, y + dy) for x, y in (here, there) for dx, dy in style])
+        if len(corners) < 3:
+            return
+        line, box = Box.between(*here, *there), Box.around(Box(*at, *at) for at in corners)
+        left, down, right, up = (
+            line.x1 - box.x1,
+            line.y1 - box.y1,
+            box.x2 - line.x2,
+            box.y2 - line.y2,
+        )
+        sides, ends = ((down, up), (left, right))[:: 1 if line.y1 == line.y2 else -1]
+        if is_slanted(corners) or sides[0] != sides[1] or min(ends) < 0:
+            yield from self._patches(corners)
+        else:
+            yield Wire(self._layer, *line, sum(sides), *ends, self._spacing)
+
+    def _patches(self, corners: list[Point]) -> Iterator[Patch]:
+        for box in covering_boxes(self._tokens, self._library, self._layer, corners):
+            yield Patch(self._layer, 0, 0, box, self._spacing)
+
+
+def _bends(stops: list[_Stop]) -> list[_Stop]:
+    """Without the points that a path repeats or runs straight through."""
+    kept = stops[:1]
+    for (here, extension), (there, _) in pairwise(stops[1:]):
+        (ax, ay), (bx, by) = (
+            (b[0] - a[0], b[1] - a[1]) for a, b in pairwise((kept[-1][0], here, there))
+        )
+        if extension is not None or ax * by != ay * bx or ax * bx + ay * by < 0:
+            kept.append((here, extension))
+    return [*kept, stops[-1]]

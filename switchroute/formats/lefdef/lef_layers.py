@@ -1,92 +1,115 @@
-"""A LEF file's LAYER statements: the rules that are modelled, and the names of the others."""
+"""A LEF file's LAYER statements, and the SPACING block that old files have beside them."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
+from switchroute.formats.lefdef import lef_cut_rules, lef_routing_rules  # noqa: F401
+from switchroute.formats.lefdef.lef_rules import LayerDraft, Statement
 from switchroute.formats.lefdef.library import Library
 from switchroute.formats.lefdef.tokens import Tokens
-from switchroute.model.layout.geometry import PER_MICRON
-from switchroute.model.layout.library import Layer, SpacingRule
+from switchroute.formats.lefdef.unchecked import bare, is_rule_property
+from switchroute.model.layout.library import Layer
+from switchroute.model.layout.rules import Area, CutSpacing, MinWidth, Rule, SameNetSpacing
 
-# Statements that restrict no geometry.
-_NO_RULES = {
-    *("PITCH", "OFFSET", "DIAGPITCH", "RESISTANCE", "CAPACITANCE", "EDGECAPACITANCE"),
-    *("CAPMULTIPLIER", "THICKNESS", "HEIGHT", "SHRINKAGE", "CURRENTDEN"),
-}
-# Families of statements, by a part of their keyword.
-_FAMILIES = {"ANTENNA": "antennas", "CURRENTDENSITY": "current density", "DENSITY": "metal density"}
+# A statement's keyword, and where its other words lie.
+_Stated = tuple[str, tuple[int, int]]
 
 
 def read_layer(tokens: Tokens, library: Library) -> None:
     """Of two layers with one name, the first holds."""
-    name, kind = tokens.name("a layer"), ""
-    layer, unchecked = Layer(name, is_cut=False), set[str]()
+    name, kind, direction, width = tokens.name("a layer"), "", "HORIZONTAL", 0
+    stated: list[_Stated] = []
     for keyword in tokens.block(name):
         if keyword == "TYPE":
             kind = tokens.keyword()
         elif keyword == "DIRECTION":
-            layer = replace(layer, is_horizontal=tokens.keyword() != "VERTICAL")
+            direction = tokens.choice("HORIZONTAL", "VERTICAL", "DIAG45", "DIAG135")
         elif keyword == "WIDTH":
-            layer = replace(layer, width=tokens.size())
-        elif keyword == "AREA":
-            layer = replace(layer, min_area=tokens.size(PER_MICRON**2))
-        elif keyword in ("SPACING", "SPACINGTABLE"):
-            rules = (_spacing if keyword == "SPACING" else _spacing_table)(tokens, unchecked)
-            layer = replace(layer, spacing_rules=(*layer.spacing_rules, *rules))
+            width = tokens.size()
+        elif keyword == "PROPERTY":
+            stated += _properties(tokens)
+        elif keyword.isidentifier():
+            stated.append(_statement(keyword, tokens))
         else:
-            _pass_over(keyword, tokens, unchecked)
+            raise tokens.error(f"{keyword} is no statement of a layer")
         tokens.expect(";")
-    if kind == "ROUTING" and not layer.width:
+    if not kind and name not in library.layer_index:
+        raise tokens.error(f"layer {name} has no TYPE")
+    if kind == "ROUTING" and not width and name not in library.layer_index:
         raise tokens.error(f"routing layer {name} has no WIDTH")
     if name in library.layer_index:
         return
     library.layer_index[name] = None
     if kind == "ROUTING" or (kind == "CUT" and library.layers):
-        library.layer_index[name] = len(library.layers)
-        library.layers.append(replace(layer, is_cut=kind == "CUT"))
-        library.unchecked |= unchecked
+        draft = LayerDraft(library, len(library.layers), kind, width)
+        rules = _rules(tokens, stated, draft)
+        if direction.startswith("DIAG"):
+            library.unchecked.add(f"DIRECTION {direction}", [draft.index])
+        library.layer_index[name] = draft.index
+        library.layers.append(Layer(name, kind == "CUT", direction != "VERTICAL", width, rules))
 
 
-def _pass_over(keyword: str, tokens: Tokens, unchecked: set[str]) -> None:
-    words = [word.upper() for word in tokens.until((";",))]
-    if "CURRENTDENSITY" in keyword and {"FREQUENCY", "WIDTH", "CUTAREA"} & {*words}:
+def _statement(keyword: str, tokens: Tokens) -> _Stated:
+    start, words = tokens.end, {word.upper() for word in tokens.until((";",))}
+    if "CURRENTDENSITY" in keyword and {"FREQUENCY", "WIDTH", "CUTAREA"} & words:
         while "TABLEENTRIES" not in words:  # the table's rows end in semicolons too
             tokens.take()
-            words = [word.upper() for word in tokens.until((";",))]
-    if keyword == "PROPERTY":
-        unchecked.update(word for word in words[::2] if word.startswith("LEF5"))
-    elif keyword not in _NO_RULES:
-        unchecked.add(next((name for part, name in _FAMILIES.items() if part in keyword), keyword))
+            words = {word.upper() for word in tokens.until((";",))}
+    return keyword, (start, tokens.end)
 
 
-def _spacing(tokens: Tokens, unchecked: set[str]) -> list[SpacingRule]:
-    spacing = tokens.size()
-    if tokens.ahead == ";":
-        return [SpacingRule(-1, -1, spacing)]
-    kind = tokens.keyword()
-    least = tokens.size() if kind == "RANGE" else 0
-    if len(tokens.until((";",))) == 1 and kind == "RANGE":
-        return [SpacingRule(least - 1, -1, spacing)]
-    unchecked.add("end-of-line spacing" if kind == "ENDOFLINE" else f"SPACING with {kind}")
-    return []
+def _properties(tokens: Tokens) -> Iterator[_Stated]:
+    """The statements in the strings of those that are rules."""
+    while tokens.ahead != ";":
+        name, value = tokens.keyword(), tokens.ahead
+        if value != ";":
+            tokens.take()
+        if not is_rule_property(name):
+            continue
+        if len(value) < 2 or not value[0] == value[-1] == '"':
+            raise tokens.error(f"the value of {name} must stand in double quotes")
+        words = Tokens(tokens.text, tokens.file, span=(tokens.taken + 1, tokens.end - 1))
+        while words.ahead:
+            start = words.start
+            if words.until((";", "")):
+                yield name, (start, words.end)
+            words.accept(";")
 
 
-def _spacing_table(tokens: Tokens, unchecked: set[str]) -> list[SpacingRule]:
-    """The first row and column hold for any width and any run."""
-    kind, runs, rules = tokens.keyword(), [], list[SpacingRule]()
-    if kind == "PARALLELRUNLENGTH":
-        while tokens.at_number:
-            runs.append(tokens.number())
-        while tokens.accept("WIDTH"):
-            width = tokens.size()
-            rules += [
-                SpacingRule(width if rules else -1, run, tokens.size()) for run in [-1, *runs[1:]]
-            ]
-        return rules
-    if kind == "TWOWIDTHS" and tokens.accept("WIDTH"):  # whose first entry holds for all shapes
-        tokens.size()
-        if tokens.accept("PRL"):
-            tokens.number()
-        rules.append(SpacingRule(-1, -1, tokens.size()))
-    tokens.until((";",))
-    unchecked.add(f"SPACINGTABLE {kind}")
-    return rules
+def _rules(tokens: Tokens, stated: list[_Stated], layer: LayerDraft) -> tuple[Rule, ...]:
+    """Cut classes are read first, as other rules name them. Areas and sizes become one rule."""
+    stated = sorted(stated, key=lambda each: bare(each[0]) != "CUTCLASS")
+    rules = [rule for word, span in stated for rule in Statement(tokens, span, word, layer).rules()]
+    if areas := [rule for rule in rules if isinstance(rule, Area)]:
+        largest = max(areas, key=lambda rule: (not rule.sizes, rule.area))
+        rules = [rule for rule in rules if not isinstance(rule, Area)]
+        rules.append(replace(largest, sizes=tuple(size for rule in areas for size in rule.sizes)))
+    if layer.width and not any(isinstance(rule, MinWidth) for rule in rules):
+        rules.append(MinWidth(layer.width, keyword="WIDTH"))
+    return tuple(dict.fromkeys(rules))
+
+
+def read_same_net_spacings(tokens: Tokens, library: Library) -> None:
+    """One between two cut layers becomes a rule of the upper."""
+    layers = library.layers
+    for keyword in tokens.block("SPACING"):
+        if keyword != "SAMENET":
+            raise tokens.error(f"expected SAMENET or END SPACING, not {keyword}")
+        named = {library.layer(tokens), library.layer(tokens)}
+        spacing, stack = tokens.size(), tokens.accept("STACK")
+        tokens.expect(";")
+        if not (known := sorted(index for index in named if index is not None)):
+            continue
+        lower, upper = known[0], known[-1]
+        rule: Rule
+        if None not in named and layers[lower].is_cut and layers[upper].is_cut:
+            other = None if lower == upper else lower
+            rule = CutSpacing(spacing, same_net=True, layer=other, stack=stack, keyword="SPACING")
+        elif len(named) == 1:
+            rule = SameNetSpacing(spacing, keyword="SPACING")
+        else:
+            if spacing:
+                library.unchecked.add("SAMENET between layers other than two of cuts", known)
+            continue
+        if rule not in layers[upper].rules:
+            layers[upper] = replace(layers[upper], rules=(*layers[upper].rules, rule))

@@ -5,6 +5,7 @@ import io
 import re
 import zlib
 from collections.abc import Container, Iterator
+from typing import NamedTuple
 
 from switchroute.formats.source import (
     MAX_FILE_BYTES,
@@ -14,23 +15,46 @@ from switchroute.formats.source import (
     wide_encoding,
 )
 from switchroute.model import InputError
-from switchroute.model.layout.geometry import PER_MICRON
+from switchroute.model.layout.geometry import PER_MICRON, Point
 
 MAX_MICRONS = 1_000_000
 MAX_COPIES = 1_000_000
-# A comment, a string, a semicolon, or a word, in which a backslash escapes a letter.
-_TOKEN = re.compile(r'#[^\r\n]*|"[^"]*"|;|(?:[^\s;\\\ufeff\x1a]+|\\\S?)+')
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+# A comment, a string, a semicolon or a word. A backslash escapes a letter, unless it is all of a
+# string that ends its statement, as in DIVIDERCHAR "\" ;
+_TOKEN = re.compile(
+    r'#[^\r\n]*|"\\"(?=\s*;)|"(?:[^"\\]++|\\.)*+"|;|(?:[^\s;\\\ufeff\x1a]++|\\\S?)++', re.DOTALL
+)
+_NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
+
+
+class Array(NamedTuple):
+    """Copies in columns and rows, at these steps."""
+
+    columns: int = 1
+    rows: int = 1
+    x: int = 0
+    y: int = 0
+
+    @property
+    def copies(self) -> int:
+        return self.columns * self.rows
+
+    def offsets(self) -> Iterator[Point]:
+        return ((i * self.x, j * self.y) for i in range(self.columns) for j in range(self.rows))
 
 
 class Tokens:
-    """`ahead` is the next word, or "" at the end. The last word taken ended at `end`."""
+    """`ahead` is the next word, or "" at the end. It begins at `start`.
 
-    def __init__(self, text: str, file: str, encoding: str = "utf-8") -> None:
+    The last word taken lies from `taken` to `end`.
+    """
+
+    def __init__(
+        self, text: str, file: str, encoding: str = "utf-8", span: tuple[int, int] | None = None
+    ) -> None:
         self.text, self.file, self.encoding = text, file, encoding
-        self._matches = _TOKEN.finditer(text)
-        self.ahead, self.start, self.end, self._taken = "", 0, 0, 0
-        self._advance()
+        first, self._stop = span or (0, len(text))
+        self.seek(first)
 
     @classmethod
     def open(cls, path: FilePath) -> "Tokens":
@@ -49,19 +73,25 @@ class Tokens:
             raise InputError("this is no text file; unpack it, or export it as LEF or DEF", file)
         return cls(text, file, encoding)
 
-    def _advance(self) -> None:
-        for match in self._matches:
-            if (word := match[0])[0] != "#":
-                self.ahead, self.start = word, match.start()
-                return
-        self.ahead = ""
+    def seek(self, position: int) -> None:
+        """Go on from this place in the text."""
+        self._matches = _TOKEN.finditer(self.text, position, self._stop)
+        self.ahead, self.start = " ", position
+        self.take()
+        self.end = position
 
     def take(self) -> str:
         word = self.ahead
         if not word:
             raise self.error("the file ends in the middle of a statement; it may have been cut off")
-        self._taken, self.end = self.start, self.start + len(word)
-        self._advance()
+        self.taken = self.start
+        for match in self._matches:
+            if (ahead := match[0])[0] != "#":
+                self.ahead, self.start = ahead, match.start()
+                break
+        else:
+            self.ahead = ""
+        self.end = self.taken + len(word)
         return word
 
     def keyword(self) -> str:
@@ -77,14 +107,19 @@ class Tokens:
         return self.ahead.upper() == keyword and bool(self.take())
 
     def expect(self, keyword: str) -> "Tokens":
-        if (word := self.take()).upper() != keyword:
+        if (word := self.take()) != keyword and word.upper() != keyword:
             raise self.error(f"expected {keyword!r}, not {word!r}; keep spaces between all words")
         return self
+
+    def choice(self, *keywords: str) -> str:
+        if (word := self.keyword()) not in keywords:
+            raise self.error(f"expected {' or '.join(keywords)}, not {word}")
+        return word
 
     def number(self, scale: int = PER_MICRON, limit: int = MAX_MICRONS * PER_MICRON) -> int:
         """A number times the scale, rounded; by default a length in microns."""
         word = self.take()
-        if not _NUMBER.fullmatch(word):
+        if not (word.isascii() and word.isdigit()) and not _NUMBER.fullmatch(word):
             raise self.error(f"expected a number, not {word!r}")
         if abs(value := float(word) * scale) > limit:
             raise self.error(f"{word} is past the limit of {limit // scale:,}")
@@ -96,26 +131,34 @@ class Tokens:
             raise self.error("a size cannot be negative")
         return value
 
-    def count(self) -> int:
-        if (value := self.number(1, MAX_COPIES)) < 1:
-            raise self.error("a count must be at least 1")
+    def point(self) -> Point:
+        """One of a LEF, which may stand in parentheses."""
+        is_enclosed = self.accept("(")
+        point = self.number(), self.number()
+        if is_enclosed:
+            self.expect(")")
+        return point
+
+    def count(self, least: int = 1, limit: int = MAX_COPIES) -> int:
+        word = self.ahead
+        if (value := self.number(1, limit)) < least or value != float(word):
+            raise self.error(f"a count must be a whole number of at least {least}, not {word}")
         return value
 
-    def offsets(self, scale: int) -> list[tuple[int, int]]:
-        """Those of the copies that `DO n BY m STEP x y` asks for, or just one without it."""
+    def array(self, scale: int) -> Array:
+        """What `DO n BY m STEP x y` asks for, or just one copy without it."""
         if not self.accept("DO"):
-            return [(0, 0)]
+            return Array()
         columns, rows = self.count(), self.expect("BY").count()
-        x, y = self.expect("STEP").number(scale), self.number(scale)
-        self.require_array(columns, rows, x, y)
-        return [(i * x, j * y) for i in range(columns) for j in range(rows)]
+        return self.checked(
+            Array(columns, rows, self.expect("STEP").number(scale), self.number(scale))
+        )
 
-    def require_array(self, columns: int, rows: int, x: int, y: int) -> None:
-        if (
-            columns * rows > MAX_COPIES
-            or max(columns * abs(x), rows * abs(y)) > MAX_MICRONS * PER_MICRON
-        ):
+    def checked(self, array: Array) -> Array:
+        extent = max(array.columns * abs(array.x), array.rows * abs(array.y))
+        if array.copies > MAX_COPIES or extent > MAX_MICRONS * PER_MICRON:
             raise self.error(f"an array is past the limit of {MAX_COPIES:,} copies or microns")
+        return array
 
     @property
     def at_number(self) -> bool:
@@ -134,10 +177,17 @@ class Tokens:
         self.take()
         return words
 
-    def skip_block(self, name: str) -> None:
-        """Take all up to `END name`."""
-        while not (self.keyword() == "END" and self.accept(name.upper())):
-            pass
+    def skip_text(self, closing: str) -> None:
+        """Pass over free text, in which quotes and `#` mean nothing, and the word that ends it."""
+        pattern = ";" if closing == ";" else rf"(?<!\S){closing}(?!\S)"
+        if not (found := re.compile(pattern, re.IGNORECASE).search(self.text, self.end)):
+            raise self.error(f"this text has no {closing!r} at its end")
+        self.seek(found.end())
+
+    def skip_block(self, name: str | None) -> None:
+        """Take all statements up to `END name`."""
+        for _ in self.block(name):
+            self.skip_statement()
 
     def block(self, name: str | None) -> Iterator[str]:
         """The keyword of each statement up to `END name`; the caller takes the rest of each."""
@@ -147,10 +197,11 @@ class Tokens:
         if name is not None and (word := self.take()).upper() != name.upper():
             raise self.error(f"expected END {name}, not END {word}; a ';' or END may be missing")
 
-    def error(self, cause: str) -> InputError:
-        """The exception for a fault at the last word taken."""
-        before = self.text[: self._taken]
-        return InputError(cause, self.file, 1 + max(before.count("\n"), before.count("\r")))
+    def error(self, cause: str, position: int | None = None) -> InputError:
+        """The exception for a fault at this place, or else at the last word taken."""
+        stop = self.taken if position is None else position
+        line = 1 + max(self.text.count(end, 0, stop) for end in "\n\r")
+        return InputError(cause, self.file, line)
 
 
 def _unpacked(data: bytes, file: str) -> bytes:
