@@ -15,6 +15,7 @@ from typing import Any, NoReturn
 import click
 
 from switchroute.model import InputError
+from switchroute.model.errors import shortened
 from switchroute.report.text import output_faults, printable, write
 
 
@@ -55,6 +56,10 @@ class Commands(click.Group):
             return super().invoke(ctx)
         except InputError as fault:
             leave(Exit.BAD_INPUT, f"error: {fault}")
+        except click.UsageError as fault:
+            if (message := shortened(fault.format_message())) == fault.format_message():
+                raise
+            raise click.UsageError(message, fault.ctx) from None
         except MemoryError:
             leave(Exit.STOPPED, "error: out of memory")
         except KeyboardInterrupt:

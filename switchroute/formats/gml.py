@@ -21,6 +21,7 @@ _KEY = re.compile(r"[^\W\d][\w.:-]*")
 _OPENING = re.compile(r"^[^\n#]{0,200}?\bgraph\s*\[", re.IGNORECASE | re.MULTILINE)
 _COSTS = ("cost", "weight", "dist")
 _DEGREES = (("lon", "lat"), ("longitude", "latitude"))
+_LONGEST_VALUE = 2000
 _EARTH_RADIUS = 6371.0088  # the mean, in km
 
 
@@ -158,13 +159,19 @@ def _document(source: Source) -> _Entry:
         _, value = next(tokens, (line, "]"))
         if value == "]":
             raise source.error(line, f"the key {quoted(key)} has no value; add one")
-        text = None if value == "[" else html.unescape(value[:2000].strip('"')).strip()
+        text = None if value == "[" else _text(value)
         unclosed[-1].entries.append(entry := _Entry(key.lower(), line, text))
         if text is None:
             unclosed.append(entry)
     if len(unclosed) > 1:
         raise source.error(unclosed[-1].line, "this list has no `]`; is the file cut short?")
     return unclosed[0]
+
+
+def _text(value: str) -> str:
+    """A long value is cut short, and then is no number."""
+    rest = "..." if len(value) > _LONGEST_VALUE else ""
+    return html.unescape(value[:_LONGEST_VALUE].strip('"')).strip() + rest
 
 
 def _tokens(source: Source) -> Iterator[tuple[int, str]]:

@@ -14,7 +14,7 @@ _QUOTES = '"\N{LEFT DOUBLE QUOTATION MARK}\N{RIGHT DOUBLE QUOTATION MARK}'
 _BLANKS = {"-", ".", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}"}
 _PLAIN = re.compile(f"[^,;\t{_QUOTES}\\\\]*")
 _WHOLE = re.compile(r"([+-]?[0-9]{1,18})(?:[.,]0{1,2})?")
-_REAL = re.compile(r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+REAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]+(?:[eE][+-]?[0-9]+)?")
 _ERROR_CELL = re.compile(r"#(?:N/A|NAME\?|(?:DIV/0|NULL|NUM|REF|VALUE)!)")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]{2}")
@@ -113,7 +113,7 @@ def real(word: str, what: str) -> float:
         raise InputError(f"{what} {word} is ambiguous; write {readings}")
     if _DECIMAL_COMMA.fullmatch(word):
         word = word.replace(",", ".")
-    if not _REAL.fullmatch(word):
+    if not REAL.fullmatch(word):
         raise InputError(f"{what} must be a number such as 2 or 1.5, not {quoted(word)}")
     value = float(word)
     return int(value) if value.is_integer() and abs(value) < 2**53 else value

@@ -184,7 +184,7 @@ def _arguments(each: Statement) -> list[str]:
 def _with_decimal_comma(edge: Statement) -> list[str] | None:
     """The words of an edge whose weight was split at a comma that stood in quotes or alone."""
     weight = ",".join(edge.words[4:6])
-    if re.search(rf'[\s"]{re.escape(weight)}[\s"]', edge.row.text):
+    if weight in re.split(r'[\s"]', edge.row.text)[1:-1]:
         return [*edge.words[:4], weight, edge.words[6]]
     return None
 

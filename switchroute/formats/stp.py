@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from switchroute.engine.memory import require_memory
-from switchroute.formats.rows import located
+from switchroute.formats.rows import REAL, located
 from switchroute.formats.source import Source
 from switchroute.model import InputError, Network, SteinerProblem, WeightedGraph
 from switchroute.model.errors import MAX_WEIGHT
@@ -19,8 +19,8 @@ MAX_NODES = 10_000_000
 # For reading and solving, as measured with a margin.
 _BYTES_PER_LINE, _BYTES_PER_NODE = 1400, 300
 
+_MOST_AXES = 16
 _MAGIC = "33d32945"
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _COMMENT = re.compile(r"(^|\s)#.*")
 
 # The sections, statements and words of a `Problem` line that mark another problem.
@@ -124,7 +124,7 @@ class _Statement:
         return self.whole(word, "a node", 1, count)
 
     def number(self, word: str, what: str) -> float:
-        if not _NUMBER.fullmatch(word) or not math.isfinite(float(word)):
+        if not REAL.fullmatch(word) or not math.isfinite(float(word)):
             raise self.error(f"{what} must be a number such as 3 or 2.5, not {word[:20]!r}")
         value = float(word)
         return int(value) if value % 1 == 0 and abs(value) < 2**53 else value
@@ -273,10 +273,10 @@ def _node_weights(section: _Section, count: int) -> dict[int, float]:
 def _coordinates(section: _Section, count: int) -> dict[int, tuple[float, ...]]:
     coordinates = {}
     for statement in section:
-        if statement.keyword.strip("d"):
+        if statement.keyword.strip("d") or len(statement.keyword) > _MOST_AXES:
             raise statement.unexpected("D, DD and DDD")
         form = f"{statement.keyword.upper()} node" + " coordinate" * len(statement.keyword)
-        node, *values = statement.shaped(form[:200])
+        node, *values = statement.shaped(form)
         place = tuple(statement.number(value, "a coordinate") for value in values)
         coordinates[statement.node(node, count)] = place
     return coordinates

@@ -1,12 +1,29 @@
 """The one exception that bad input raises, and the checks that the dataclasses share."""
 
+import re
+
 MAX_WEIGHT = 1e100
+
+_LONGEST_MESSAGE = 600
+_LONG_WORD = re.compile(r"(?<!\S)\S{150,}")
+
+
+def shortened(text: str) -> str:
+    """A message that echoes much of its input loses the middle of each long word, and its own."""
+    if len(text) > _LONGEST_MESSAGE:
+        text = _LONG_WORD.sub(lambda word: _ends(word[0], 40), text)
+    return _ends(text, _LONGEST_MESSAGE // 3) if len(text) > _LONGEST_MESSAGE else text
+
+
+def _ends(text: str, length: int) -> str:
+    return f"{text[:length]}...{text[-length:]}"
 
 
 class InputError(ValueError):
     """A file, an instance or an option that cannot be used; reads `file:line: cause`."""
 
     def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
+        cause = shortened(cause)
         super().__init__(cause, file, line)
         self.cause = cause
         self.file = file
@@ -14,7 +31,7 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
-        return f"{place}: {self.cause}" if place else self.cause
+        return f"{shortened(place)}: {self.cause}" if place else self.cause
 
 
 def require(condition: bool, cause: str) -> None:
