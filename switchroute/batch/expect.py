@@ -5,13 +5,14 @@ import math
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from itertools import takewhile
 from operator import eq
 from pathlib import PurePath, PureWindowsPath
 from typing import Literal
 
 from switchroute.batch.jobs import Outcome
-from switchroute.formats.rows import located, real, whole
+from switchroute.formats.rows import located, quoted, real, whole
 from switchroute.formats.source import Source
 from switchroute.model import MODELS, Result
 from switchroute.model.errors import require
@@ -21,7 +22,7 @@ from switchroute.report.text import number
 _FILE_COLUMNS = ("file", "instance", "name")
 _VALUE_COLUMNS = ("optimum", "cost")
 _SETTING_COLUMNS = {"layers": whole, "via_cost": real, "tracks": whole}
-_TOLERANCE = 1e-9
+_TOLERANCE, _FLOAT_NOISE = 1e-9, 1e-6
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,14 @@ class Expected:
     @property
     def case(self) -> tuple[object, ...]:
         return self.parts, self.model, self.settings
+
+    @property
+    def slack(self) -> float:
+        """A table may round, but by no more than half its last digit: 1 is never slack."""
+        if self.value == math.inf:
+            return 0
+        last_place = min(0, int(Decimal(repr(self.value)).as_tuple().exponent))
+        return min(_TOLERANCE * abs(self.value), max(10.0**last_place / 2, _FLOAT_NOISE))
 
     def __str__(self) -> str:
         return "infeasible" if self.value == math.inf else number(self.value)
@@ -120,12 +129,16 @@ def judge(expected: Expected, outcome: Outcome) -> Comparison:
         return Comparison("differs", expected, f"expected {expected}, but there is no result")
     lower = math.inf if result.status == "infeasible" else result.lower_bound or 0
     upper = math.inf if result.upper_bound is None else result.upper_bound
-    low, high = expected.value * (1 - _TOLERANCE), expected.value * (1 + _TOLERANCE)
-    if lower > high or (upper < low and expected.proven):
+    value, slack = expected.value, expected.slack
+    if _exceeds(lower, value, slack) or (_exceeds(value, upper, slack) and expected.proven):
         return Comparison("differs", expected, f"expected {expected}, but {_finding(result)}")
     settled = result.status in ("optimal", "infeasible")
-    reached = upper <= high and not expected.proven
+    reached = not (expected.proven or _exceeds(upper, value, slack))
     return Comparison("ok" if settled or reached else "open", expected)
+
+
+def _exceeds(one: float, other: float, slack: float) -> bool:
+    return one > other and one - other > slack
 
 
 def _applies(each: Expected, result: Result) -> bool:
@@ -189,4 +202,8 @@ def _expected(cells: Mapping[str, str]) -> list[Expected]:
 
 
 def _value(text: str) -> float:
-    return math.inf if text.lower() == "infeasible" else real(text, "the optimum")
+    if text.lower() == "infeasible":
+        return math.inf
+    value = real(text, "the optimum")
+    require(math.isfinite(value), f"the optimum {quoted(text)} is too large to be a cost")
+    return value
