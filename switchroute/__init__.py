@@ -8,8 +8,8 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from switchroute.api import bounds, solve
-from switchroute.check import Verdict, VerificationError, verify
+from switchroute.api import bounds, solve, verify
+from switchroute.check import Verdict, VerificationError, VerificationStopped
 from switchroute.formats import read, read_result, write_result
 from switchroute.model import InputError, Result
 
@@ -34,6 +34,7 @@ __all__ = [
     "Result",
     "Verdict",
     "VerificationError",
+    "VerificationStopped",
     "bounds",
     "drc",
     "read",

@@ -1,4 +1,4 @@
-"""`solve` and `bounds`: from an instance to the solver for its kind.
+"""`solve` and `bounds`, from an instance to the solver for its kind, and `verify` for a result.
 
 Solvers are imported on their own thread, so that importing the package stays instant and a time
 limit holds from the first moment.
@@ -15,7 +15,10 @@ from functools import cache
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from switchroute.check import VerificationError, check_solution, check_wires
+from switchroute import check
+from switchroute.check import Verdict, VerificationError, check_solution, check_wires
+from switchroute.check.watch import watched
+from switchroute.engine.checking import watch_for
 from switchroute.engine.events import Listener
 from switchroute.engine.limits import Limits
 from switchroute.model import (
@@ -29,7 +32,8 @@ from switchroute.model import (
     SteinerProblem,
 )
 from switchroute.model.errors import require
-from switchroute.model.options import FORMULATIONS, require_choice
+from switchroute.model.options import FORMULATIONS, require_choice, require_time_limit
+from switchroute.model.settings import require_settings
 from switchroute.model.switchbox import LAYERED_MODELS
 
 if TYPE_CHECKING:
@@ -76,6 +80,7 @@ def solve(
         seed,
         certify,
     )
+    require_settings(instance, options)
     is_routing = not isinstance(instance, SteinerProblem | Network)
     require(is_routing or not certify, "only a routing can be certified, not a tree or a network")
     if start is not None:
@@ -115,6 +120,7 @@ def bounds(
         time_limit,
         cuts=cut_classes(cuts),
     )
+    require_settings(instance, options)
     run = _run(instance, options, progress, stop, lambda s, run: s.bounds(instance, run, chosen))
     feasible = run.lower < math.inf
     return Bounds(
@@ -128,6 +134,25 @@ def bounds(
         seconds=run.seconds,
         converged=run.converged or not feasible,
     )
+
+
+def verify(
+    instance: Instance,
+    result: Result,
+    *,
+    time_limit: float | None = None,
+    progress: Listener | None = None,
+    stop: threading.Event | None = None,
+) -> Verdict:
+    """Check a result against its instance; raise `VerificationError` if it is wrong.
+
+    The time limit and `stop` raise `VerificationStopped`, and `progress` hears of a long check.
+    Settings that `solve` would refuse, and a size past the memory, raise `InputError`.
+    """
+    require_time_limit(time_limit)
+    with watched(watch := watch_for(time_limit, progress, stop)):
+        watch.pulse()
+        return check.verify(instance, result)
 
 
 def _run(

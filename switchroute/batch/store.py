@@ -5,7 +5,12 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from switchroute.formats.atomic import PARTIAL_SUFFIX, require_writable, write_atomically
+from switchroute.formats.atomic import (
+    PARTIAL_SUFFIX,
+    require_own,
+    require_writable,
+    write_atomically,
+)
 from switchroute.formats.result import from_json, to_json
 from switchroute.model import InputError, Result
 
@@ -16,9 +21,15 @@ class Store:
     """One ordinary JSON result per name, which also holds the key of the job that finished it."""
 
     def __init__(self, folder: str, names: Iterable[str]) -> None:
-        """Make the folders, and sweep up what a batch that was killed in mid-write left."""
+        """Make the folders, and sweep up what a batch that was killed in mid-write left.
+
+        The `files` are those that may be written. None of them may be someone else's.
+        """
         self._folder = Path(folder)
-        for parent in {self._path(name).parent for name in names}:
+        self.files = [str(self._path(name)) for name in names]
+        for file in self.files:
+            require_own(file, _is_stored, "batch", "choose another --out-dir")
+        for parent in {Path(file).parent for file in self.files}:
             try:
                 parent.mkdir(parents=True, exist_ok=True)
                 for partial in parent.glob(f".*{PARTIAL_SUFFIX}"):
@@ -45,3 +56,9 @@ class Store:
 
     def _path(self, name: str) -> Path:
         return self._folder / f"{name}.json"
+
+
+def _is_stored(content: bytes) -> bool:
+    """Whether `keep` wrote this, be it cut short since."""
+    is_cut = b'{"format": '.startswith(content[:11]) and not content.rstrip().endswith(b"}")
+    return is_cut or f'"{_KEY}"'.encode() in content

@@ -1,6 +1,13 @@
 """Verification of results, with code that shares nothing with the solvers."""
 
-from switchroute.check.verdict import Verdict, VerificationError
+from switchroute.check.verdict import Verdict, VerificationError, VerificationStopped
 from switchroute.check.verify import check_solution, check_wires, verify
 
-__all__ = ["Verdict", "VerificationError", "check_solution", "check_wires", "verify"]
+__all__ = [
+    "Verdict",
+    "VerificationError",
+    "VerificationStopped",
+    "check_solution",
+    "check_wires",
+    "verify",
+]

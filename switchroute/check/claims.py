@@ -15,6 +15,7 @@ from switchroute.check.verdict import (
     VerificationError,
     counted,
     expect,
+    is_at_most,
     show,
 )
 from switchroute.model import (
@@ -59,7 +60,7 @@ def of_bound(
     is_close = bool(result.proof) and cost * (1 - _TOLERANCE) <= bound < cost and _is_rounded(rules)
     state = "certified to a relative 1e-9" if is_close else "not " * (bound < cost) + "certified"
     summary += f"Optimality is {state}: {source} a lower bound of {show(bound)}."
-    is_covered = (result.lower_bound or 0) <= float(bound)
+    is_covered = is_at_most(result.lower_bound or 0, bound)
     if bound < cost and not (is_close or is_covered):
         summary += f" The rest, up to {result.lower_bound}, rests on the search."
     proven = bound >= cost or is_close or (is_covered and result.status != "optimal")
@@ -121,7 +122,7 @@ def _certified(rules: Rules, certificate: Certificate | None) -> Fraction | None
         if certificate:
             bound = certified_bound(rules, certificate)
             claim = f"the certificate claims a bound of {certificate.lower_bound}"
-            is_true = certificate.lower_bound <= float(bound)
+            is_true = is_at_most(certificate.lower_bound, bound)
             expect(is_true, f"{claim}, but its prices prove only {show(bound)}")
             return bound
     return None

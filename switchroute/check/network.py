@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from switchroute.check.verdict import Tally, exact, expect
+from switchroute.check.watch import paced
 from switchroute.model import Network, Node, Options, RoutedNet
 
 Link = tuple[int, int]
@@ -41,7 +42,7 @@ def _cost(instance: Network, links: Counter[Link]) -> Fraction:
     for (u, v), count in Counter(_link(*edges[index][:2]) for index in forced).items():
         expect(links[u, v] >= count, f"the forced edge {u} - {v} is missing")
     offers = defaultdict(list)
-    for index, (u, v, weight) in enumerate(edges):
+    for index, (u, v, weight) in enumerate(paced(edges)):
         if (link := (u, v) if u < v else (v, u)) in links:
             offers[link].append((index not in forced, weight))
     cost = Fraction(0)
@@ -73,7 +74,7 @@ def _blocks(links: Counter[Link], tree: Tree) -> dict[int, set[int]]:
     Every other edge closes one cycle with the tree, and cycles that share an edge are in one block.
     """
     blocks: dict[int, set[int]] = {}
-    for (u, v), count in links.items():
+    for (u, v), count in paced(links.items(), "link"):
         if u not in tree or (count == 1 and (tree[u][0] == v or tree[v][0] == u)):
             continue
         block: set[int] = set()

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from switchroute.check.rules import Rules, rules_for
 from switchroute.check.verdict import Tally, VerificationError, expect
+from switchroute.check.watch import paced
 from switchroute.model import Channel, GraphPacking, Node, Options, RoutedNet, Switchbox
 
 
@@ -24,9 +25,9 @@ def tally(
     users: dict[frozenset[Node], list[str]] = {}
     holder: dict[Node, str] = {}
     cost, vias, lengths = Fraction(0), 0, []
-    for net in (*nets, *unlisted):
+    for net in paced((*nets, *unlisted), "the wires of net"):
         weights: Counter[tuple[int, int, bool]] = Counter()
-        for u, v in net.edges:
+        for u, v in paced(net.edges):
             link = rules.link(u, v)
             if link is None:
                 raise VerificationError(f"net {net.name} uses {u} to {v}, which is no edge")
@@ -41,7 +42,7 @@ def tally(
                 )
             weights[link.weight.numerator, link.weight.denominator, link.is_via] += 1
         _expect_connected(net, rules.pins[net.name])
-        for spot in _spots(rules, net):
+        for spot in paced(_spots(rules, net)):
             if holder.setdefault(spot, net.name) != net.name:
                 raise VerificationError(
                     f"nets {holder[spot]} and {net.name} meet at {rules.describe(spot)}"

@@ -4,12 +4,14 @@ A spot is something that only one net may touch: a node, or in `manhattan` a nod
 or horizontal (1) track.
 """
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
 from typing import NamedTuple, Protocol
 
 from switchroute.check.verdict import VerificationError, exact, expect
+from switchroute.check.watch import paced
 from switchroute.model import Block, Channel, Edge, GraphPacking, Node, Options, Switchbox
 from switchroute.model.switchbox import LAYERED_MODELS
 
@@ -22,6 +24,7 @@ class Link(NamedTuple):
 
 class Rules(Protocol):
     pins: dict[str, list[Node]]
+    most_edges: int  # a bound on the size of its graph
 
     def link(self, u: Node, v: Node) -> Link | None:
         """The edge between two nodes, if there is one."""
@@ -58,17 +61,18 @@ class GraphRules:
         self.pins: dict[str, list[Node]] = {name: list(t) for name, t in instance.nets.items()}
         self._weights: dict[Edge, float] = {}
         self._places = instance.graph.coordinates
-        for u, v, weight in instance.graph.edges:
+        for u, v, weight in paced(instance.graph.edges):
             ends = min(u, v), max(u, v)
             if u != v:
                 self._weights[ends] = min(weight, self._weights.get(ends, weight))
+        self.most_edges = len(self._weights)
 
     def link(self, u: Node, v: Node) -> Link | None:
         weight = self._weights.get((u, v), self._weights.get((v, u)))
         return None if weight is None else Link(exact(weight), 1)
 
     def pairs(self) -> Iterator[Edge]:
-        return iter(self._weights)
+        return iter(paced(self._weights, "edge"))
 
     def spots_of_pin(self, pin: Node) -> tuple[Node, ...]:
         return (pin,)
@@ -88,6 +92,9 @@ class GridRules:
         self.box, self.model = box, options.model
         self._layered = options.model in LAYERED_MODELS
         self._layers = options.layers if self._layered else 1
+        layers = 2 if self.model == "manhattan" else self._layers  # its tracks count as layers
+        ways = 1 if self.model in ("manhattan", "aligned") else 2
+        self.most_edges = box.width * box.height * (layers * ways + layers - 1)
         self.pins: dict[str, list[Node]] = {
             net.name: [(pin.x, pin.y, pin.layer if self._layered else 0) for pin in net.pins]
             for net in box.nets
@@ -96,7 +103,7 @@ class GridRules:
         self._rows: dict[int, list[Block]] = {}
         self._special = {
             frozenset(((r.x1, r.y1), (r.x2, r.y2))): Link(exact(r.weight), int(r.capacity))
-            for r in box.edges
+            for r in paced(box.edges)
         }
 
     def link(self, u: Node, v: Node) -> Link | None:
@@ -117,7 +124,8 @@ class GridRules:
         return link if link.capacity else None
 
     def pairs(self) -> Iterator[Edge]:
-        for x, y, z in product(range(self.box.width), range(self.box.height), range(self._layers)):
+        sizes = self.box.width, self.box.height, self._layers
+        for x, y, z in paced(product(*map(range, sizes)), "node", math.prod(sizes)):
             for neighbour in ((x + 1, y, z), (x, y + 1, z), (x, y, z + 1)):
                 yield (x, y, z), neighbour
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from switchroute.check.verdict import Tally, exact, expect
+from switchroute.check.watch import paced
 from switchroute.model import Node, Options, RoutedNet, SteinerProblem
 
 
@@ -13,7 +14,7 @@ def tally(
     """The tree pays for the cheapest of parallel edges, and for every node, terminals included."""
     expect(len(nets) == 1, f"a Steiner tree is one net, not {len(nets)}")
     weights: dict[tuple[Node, Node], float] = dict.fromkeys(nets[0].edges, float("inf"))
-    for first, second, weight in instance.graph.edges:
+    for first, second, weight in paced(instance.graph.edges):
         for ends in ((first, second), (second, first)):
             if ends in weights:
                 weights[ends] = min(weights[ends], weight)
@@ -26,7 +27,7 @@ def tally(
         return node
 
     length = Fraction(0)
-    for u, v in nets[0].edges:
+    for u, v in paced(nets[0].edges, "wire"):
         expect(weights[u, v] < float("inf"), f"the graph has no edge from {u} to {v}")
         expect(piece(u) != piece(v), f"the edge from {u} to {v} closes a cycle")
         leader[piece(u)] = piece(v)

@@ -1,11 +1,24 @@
 """What a check concludes."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
+
+from switchroute.model.errors import shortened
+
+# How far a sum of floats may stray: relative to the sum, and at most.
+_NOISE, _MOST_NOISE = Fraction(1, 10**14), Fraction(1, 10**6)
 
 
 class VerificationError(Exception):
     """A result is wrong for its instance; the message says where."""
+
+    def __init__(self, fault: str) -> None:
+        super().__init__(shortened(fault))
+
+
+class VerificationStopped(Exception):
+    """A limit ended the check, so the result is neither verified nor rejected."""
 
 
 class TooLargeToCheck(Exception):
@@ -50,8 +63,9 @@ def expect(condition: bool, fault: str) -> None:
 
 
 def exact(number: float) -> Fraction:
-    """The number as its shortest decimal reads."""
-    return Fraction(number) if isinstance(number, int) else Fraction(repr(float(number)))
+    """The number as its shortest decimal reads. A weight has no more digits than a float."""
+    is_held = isinstance(number, int) and abs(number) <= 2**53
+    return Fraction(number) if is_held else Fraction(repr(float(number)))
 
 
 def show(number: Fraction | float) -> float:
@@ -63,7 +77,23 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
+def is_at_most(stated: float, actual: Fraction | float) -> bool:
+    """An integer is compared as it is. A float may be the nearest to a number that none holds."""
+    return stated <= (actual if isinstance(stated, int) else float(actual))
+
+
+def is_equal(stated: float | None, actual: Fraction) -> bool:
+    """Exactly, for whole numbers and decimals of up to 15 digits. More are a float sum's noise."""
+    if stated is None or not math.isfinite(stated):
+        return False
+    if stated == (actual if isinstance(stated, int) else float(actual)):
+        return True
+    is_noisy = stated % 1 != 0 and float(f"{stated:.15g}") != stated
+    return is_noisy and abs(exact(stated) - actual) <= min(_NOISE * actual, _MOST_NOISE)
+
+
 def expect_equal(what: str, stated: float | None, actual: Fraction) -> None:
-    """Compare a stated number with the recomputed one, allowing for a float's last digits."""
-    close = stated is not None and abs(stated - actual) <= 1e-14 * actual
-    expect(close, f"{what} is given as {stated} but is {show(actual)}")
+    """Compare a stated number with the recomputed one."""
+    if not is_equal(stated, actual):
+        shown = int(actual) if actual % 1 == 0 else float(actual)
+        raise VerificationError(f"{what} is given as {stated} but is {shown}")

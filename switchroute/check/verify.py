@@ -12,8 +12,10 @@ from switchroute.check.verdict import (
     Verdict,
     VerificationError,
     counted,
+    exact,
     expect,
     expect_equal,
+    is_equal,
     show,
 )
 from switchroute.model import (
@@ -27,6 +29,7 @@ from switchroute.model import (
     Solution,
     SteinerProblem,
 )
+from switchroute.model.settings import require_settings
 from switchroute.model.switchbox import LAYERED_MODELS
 
 
@@ -53,8 +56,12 @@ def check_solution(
 
 
 def verify(instance: Instance, result: Result) -> Verdict:
-    """Check a result against its instance; raise `VerificationError` if it is wrong."""
+    """Check a result against its instance; raise `VerificationError` if it is wrong.
+
+    Settings under which the instance cannot be solved raise `InputError`.
+    """
     options = _options(instance, result)
+    require_settings(instance, options, result.tracks)
     verdict = _check(instance, options, result)
     if isinstance(instance, Channel):
         verdict = for_channel(verdict, instance, options, result)
@@ -88,7 +95,11 @@ def _check(instance: Instance, options: Options, result: Result) -> Verdict:
         return of_bound(instance, options, result, None)
     solution = Solution(upper, result.nets, result.vias or 0)
     tally = check_solution(instance, options, solution, result.tracks)
-    expect_equal("the wire length", result.wire_length, sum(tally.lengths, Fraction(0)))
+    # Lengths that no float holds may have been rounded before they were added up.
+    lengths = (net.length for net in result.nets)
+    stated = (Fraction(each) if isinstance(each, int) else exact(each) for each in lengths)
+    if not is_equal(result.wire_length, sum(stated, Fraction(0))):
+        expect_equal("the wire length", result.wire_length, sum(tally.lengths, Fraction(0)))
     expect(lower is None or lower <= upper, f"the lower bound {lower} is above the cost {upper}")
     expect(result.status != "optimal" or lower == upper, "status optimal, but the bounds differ")
     if lower is not None and result.gap is not None:

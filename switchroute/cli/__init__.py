@@ -31,7 +31,7 @@ def cli() -> None:
       1  a check failed
       2  bad input or usage
       3  proven infeasible
-      4  stopped with neither a solution nor a proof, or a repair left faults
+      4  stopped without a solution, a proof or a verdict, or a repair left faults
     """
 
 

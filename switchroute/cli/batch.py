@@ -8,7 +8,7 @@ import click
 
 from switchroute import api
 from switchroute.cli import options
-from switchroute.cli.files import bundled, require_output
+from switchroute.cli.files import bundled, require_outputs
 from switchroute.cli.process import STATUS_CODES, Exit, leave, say, stop_on_signals
 from switchroute.formats.atomic import write_atomically
 from switchroute.model import InputError, Options
@@ -97,9 +97,8 @@ def batch(
             say(f"warning: {expect} lists {name}, which is not there")
     store = Store(out_dir, (entry.name for entry in entries)) if out_dir else None
     reports = ((csv, summary.csv_text), (junit, summary.junit_text), (output, summary.json_lines))
-    for target, _ in reports:
-        if target:
-            require_output(target, expect, *(entry.path for entry in entries))
+    targets = [*(store.files if store else ()), *(target for target, _ in reports if target)]
+    require_outputs(targets, (expect, *(entry.path for entry in entries)))
     runner, several = _runner(scheduler, jobs, len(entries))
     if several and settings["threads"] is None:
         settings["threads"] = 1

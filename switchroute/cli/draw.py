@@ -7,12 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from switchroute import check
+from switchroute import api, check
 from switchroute.cli import options
 from switchroute.cli.chip import ChipOptions, draw_chip
-from switchroute.cli.files import read_instance, read_stored, require_output, require_packing
+from switchroute.cli.files import (
+    naming,
+    read_instance,
+    read_stored,
+    require_outputs,
+    require_packing,
+)
 from switchroute.formats import qoblib
-from switchroute.formats.atomic import write_atomically
+from switchroute.formats.atomic import require_own, write_atomically
 from switchroute.model import Channel, InputError, Instance, Result, Switchbox
 from switchroute.model.errors import require
 
@@ -93,18 +99,17 @@ def draw(
         files = {output: qoblib.dumps_solution(require_packing(instance, output), result)}
     else:
         files = _layout(instance, result, output, pitch, pitch / 4 if width is None else width)
-    for name in files:
-        require_output(name, path, stored)
+    require_outputs(files, (path, stored))
     for name, content in files.items():
         write_atomically(name, content)
 
 
 def _fitting_result(path: str, instance: Instance) -> Result:
-    """A stored result whose wires are checked. Its bound is left to `verify`."""
+    """A stored result whose settings and wires are checked. Its bound is left to `verify`."""
     result = read_stored(path, instance)
     try:
-        if result.upper_bound is not None or result.nets:
-            check.verify(instance, replace(result, certificate=None, proof=None))
+        with naming(path, InputError):
+            api.verify(instance, replace(result, certificate=None, proof=None, conflict=()))
     except check.VerificationError as fault:
         raise InputError(f"this is no result for {instance.name}: {fault}", path) from None
     return result
@@ -151,4 +156,6 @@ def _layout(
     shapes = layout(grid, pitch, width)
     if output.lower().endswith(".gds"):
         return {output: gds.dumps(shapes)}
-    return {output[:-4] + ".lef": lefdef.dumps_lef(shapes), output: lefdef.dumps_def(shapes)}
+    library = output[:-4] + ".lef"
+    require_own(library, lefdef.is_own_lef, "draw", "give the DEF another name")
+    return {library: lefdef.dumps_lef(shapes), output: lefdef.dumps_def(shapes)}

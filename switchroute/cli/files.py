@@ -1,17 +1,20 @@
 """The files that a command is given: bundled instances, stored results and outputs."""
 
 import os
+import stat
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from switchroute.cli.process import say
 from switchroute.engine.memory import TooLarge
 from switchroute.formats import qoblib, read
 from switchroute.formats import result as result_format
-from switchroute.formats.atomic import require_writable
+from switchroute.formats.atomic import is_stream, require_writable, target_of
 from switchroute.formats.source import STDIN, FilePath, Source, bundled_path, shown_name
 from switchroute.model import Channel, GraphPacking, InputError, Instance, Result, Switchbox
+from switchroute.model.errors import shortened
 
 _MOST_NAMES = 10
 _BUNDLED = (".sbx", ".csv", ".def", ".lef")
@@ -26,7 +29,7 @@ def read_instance(
     if lone and not quiet:
         names = ", ".join(lone[:_MOST_NAMES]) + (", ..." if len(lone) > _MOST_NAMES else "")
         subject = f"net {names} has" if len(lone) == 1 else f"nets {names} have"
-        say(f"warning: {subject} only one pin; no wire is needed")
+        say(shortened(f"warning: {subject} only one pin; no wire is needed"))
     return instance
 
 
@@ -63,11 +66,39 @@ def read_stored(path: str, instance: Instance) -> Result:
 
 def require_output(path: str, *inputs: str | None) -> None:
     """Refuse, before any work is done, an output that cannot be written or is one of the inputs."""
-    require_writable(path)
-    for given in inputs:
-        both = given and given != STDIN and os.path.isfile(given) and os.path.isfile(path)
-        if given and both and os.path.samefile(given, path):
-            raise InputError("this is an input and would be overwritten; name another file", path)
+    require_outputs([path], inputs)
+
+
+def require_outputs(paths: Iterable[str], inputs: Iterable[str | None]) -> None:
+    """As `require_output`, for all that a command writes. No two may be the same file."""
+    sources = {_identity(file) for given in inputs if given for file in _files_of(given)} - {None}
+    taken: set[Path] = set()
+    for path in paths:
+        require_writable(path)
+        target, name = target_of(path), shown_name(path)
+        if _identity(target) in sources:
+            raise InputError("this is an input and would be overwritten; name another file", name)
+        if target in taken and not is_stream(target):
+            raise InputError("two outputs would go to this file; give each its own", name)
+        taken.add(target)
+
+
+def _files_of(given: str) -> list[FilePath | int]:
+    """What is read for an input. Standard input may be a file too."""
+    if given == STDIN:
+        return [0]
+    if os.path.isdir(given):
+        return [os.path.join(given, name) for name in (qoblib.ARCS, qoblib.TERMINALS)]
+    return [bundled(given, quiet=True)]
+
+
+def _identity(file: FilePath | int) -> tuple[int, int] | None:
+    """The same for all names of a regular file, and None for anything else."""
+    with suppress(OSError):
+        status = os.stat(file)
+        if stat.S_ISREG(status.st_mode):
+            return status.st_dev, status.st_ino
+    return None
 
 
 def require_packing(instance: Instance, path: str) -> GraphPacking:
@@ -78,9 +109,9 @@ def require_packing(instance: Instance, path: str) -> GraphPacking:
 
 
 @contextmanager
-def naming(path: str) -> Iterator[None]:
-    """Let the refusal of an instance that is too large name its file."""
+def naming(path: str, kind: type[InputError] = TooLarge) -> Iterator[None]:
+    """Let a refusal, by default that of an instance that is too large, name its file."""
     try:
         yield
-    except TooLarge as fault:
+    except kind as fault:
         raise InputError(fault.cause, shown_name(path)) from None

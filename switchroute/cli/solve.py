@@ -73,7 +73,7 @@ def solve(
     options.warn_of_idle(settings, quiet, isinstance(instance, Maze))
     stored = read_stored(start, instance) if start else None
     if output:
-        require_output(output, path)
+        require_output(output, path, start)
         if _is_sol(output):
             require_packing(instance, output)
     with stop_on_signals() as stop, naming(path):

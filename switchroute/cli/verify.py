@@ -6,10 +6,14 @@ from dataclasses import asdict
 
 import click
 
-from switchroute import check
+from switchroute import api, check
 from switchroute.cli import options
-from switchroute.cli.files import read_instance, read_stored
+from switchroute.cli.files import naming, read_instance, read_stored
 from switchroute.cli.process import Exit, leave, say
+from switchroute.model import InputError
+from switchroute.model.errors import shortened
+from switchroute.model.options import require_time_limit
+from switchroute.report.progress import ProgressPrinter
 from switchroute.report.text import printable, write
 
 
@@ -21,6 +25,7 @@ from switchroute.report.text import printable, write
     is_flag=True,
     help="Exit with 1 unless status and bounds are certified in full.",
 )
+@options.time_limit
 @options.reading
 @options.as_json
 @options.quiet
@@ -28,6 +33,7 @@ def verify(
     path: str,
     stored: str,
     require_proof: bool,
+    time_limit: float | None,
     format: str | None,
     tracks: int | None,
     as_json: bool,
@@ -36,16 +42,22 @@ def verify(
     """Check a stored result and its proof.
 
     The check shares no code with the solvers. RESULT is a JSON result, a QOBLIB .sol file, or - for
-    standard input.
+    standard input. A check that the time limit or Ctrl-C ends gives no verdict, and exits with 4.
     """
+    require_time_limit(time_limit)
     instance = read_instance(path, format, tracks, quiet)
     result = read_stored(stored, instance)
+    progress = ProgressPrinter(sys.stderr, options.verbosity(quiet, False), "checking")
     try:
-        verdict, valid = check.verify(instance, result), True
+        with naming(stored, InputError), progress:
+            verdict = api.verify(instance, result, time_limit=time_limit, progress=progress)
+        valid = True
+    except check.VerificationStopped as fault:
+        leave(Exit.STOPPED, f"stopped: {fault}")
     except check.VerificationError as fault:
         verdict, valid = check.Verdict(f"The result is rejected: {fault}."), False
     if verdict.warning and not quiet:
-        say(f"warning: {verdict.warning}")
+        say(shortened(f"warning: {verdict.warning}"))
     if as_json:
         write(sys.stdout, json.dumps({"valid": valid, **asdict(verdict)}) + "\n")
     else:

@@ -13,13 +13,11 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from switchroute.engine.limits import Stopped
-from switchroute.engine.memory import TooLarge, spare_bytes
+from switchroute.engine.memory import RESERVE_BYTES, TooLarge, spare_bytes
 from switchroute.engine.run import Run
 
 _POLL_SECONDS = 0.02
 _GRACE_SECONDS = 0.25
-# A solve stops with this much memory left: a native library that runs out would end the process.
-_RESERVE_BYTES = 24 * 2**20
 _UNWINDING_SECONDS = 5.0  # out of memory, the result needs what the solver still holds
 _POLLS_PER_MEMORY_CHECK = 3
 _ABANDONED = "switchroute-abandoned"
@@ -51,7 +49,7 @@ def run_anytime(solver: Callable[[], object], run: Run, stop: threading.Event | 
 
     thread = threading.Thread(target=work, name="switchroute-solver")
     # Address space that nothing touches, and that is given back for the result.
-    with mmap.mmap(-1, _RESERVE_BYTES):
+    with mmap.mmap(-1, RESERVE_BYTES):
         thread.start()
         try:
             _watch(run, done, stop)
@@ -74,7 +72,7 @@ def _watch(run: Run, done: threading.Event, stop: threading.Event | None) -> Non
         for poll in itertools.count(1):
             if run.limits.reached or (stop and stop.is_set()) or done.wait(_POLL_SECONDS):
                 return
-            if poll % _POLLS_PER_MEMORY_CHECK == 0 and spare_bytes() < _RESERVE_BYTES:
+            if poll % _POLLS_PER_MEMORY_CHECK == 0 and spare_bytes() < RESERVE_BYTES:
                 raise MemoryError
     except KeyboardInterrupt:
         pass

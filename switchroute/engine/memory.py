@@ -9,6 +9,8 @@ from switchroute.model import InputError
 
 # The size limits are those whose estimates a machine of 16 GB can hold.
 MAX_BYTES = 14 * 2**30
+# Work stops with this much memory left: a native library that runs out would end the process.
+RESERVE_BYTES = 24 * 2**20
 _CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
 
 

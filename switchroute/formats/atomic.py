@@ -2,23 +2,35 @@
 
 import errno
 import os
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from switchroute.formats.source import FilePath, shown_name
+from switchroute.formats.source import FilePath, read_bytes, shown_name
 from switchroute.model import InputError
 
 PARTIAL_SUFFIX = ".switchroute-part"
 
 
+def target_of(path: FilePath) -> Path:
+    """What a write to this path reaches, through links and through `..` after an absent folder."""
+    return Path(path if is_stream(path) else os.path.realpath(path))
+
+
+def is_stream(path: FilePath) -> bool:
+    """Whether writes are appended in place, as to a device or a pipe."""
+    descriptor = os.path.abspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/"))
+    return os.path.exists(path) and (descriptor or not os.path.isfile(path))
+
+
 def require_writable(path: FilePath) -> None:
     """Raise now the error that `write_atomically` would raise after a long solve."""
-    target = Path(os.path.realpath(path))
-    if os.path.isdir(path):
+    target = target_of(path)
+    if os.path.isdir(target):
         raise _refusal(path, errno.EISDIR)
-    if os.path.exists(path) and not os.access(path, os.W_OK):
+    if os.path.exists(target) and not os.access(target, os.W_OK):
         raise _refusal(path, errno.EACCES)
-    if _is_stream(path):
+    if is_stream(target):
         return
     if not os.path.isdir(target.parent):
         raise InputError("cannot be written: its folder does not exist", shown_name(path))
@@ -26,16 +38,29 @@ def require_writable(path: FilePath) -> None:
         raise _refusal(path, errno.EACCES)
 
 
+def require_own(path: str, is_own: Callable[[bytes], bool], command: str, remedy: str) -> None:
+    """A file whose name the user did not give may replace only what the same command wrote."""
+    target = target_of(path)
+    if not os.path.exists(target):
+        return
+    with suppress(InputError):
+        if os.path.isfile(target) and is_own(read_bytes(target)):
+            return
+    cause = f"this would be overwritten, and '{command}' did not write it; move it, or {remedy}"
+    raise InputError(cause, shown_name(path))
+
+
 def write_atomically(path: FilePath, content: str | bytes) -> None:
     """Replace the file in one step. A link is followed; a device or pipe is written in place."""
     require_writable(path)
     data = content.encode(errors="replace") if isinstance(content, str) else content
+    target = target_of(path)
     try:
-        if _is_stream(path):
-            with open(path, "ab") as stream:
+        if is_stream(target):
+            with open(target, "ab") as stream:
                 stream.write(data)
         else:
-            _replace(Path(os.path.realpath(path)), data)
+            _replace(target, data)
     except OSError as fault:
         raise _refusal(path, fault.errno or errno.EIO) from None
 
@@ -52,11 +77,6 @@ def _replace(target: Path, data: bytes) -> None:
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
-
-
-def _is_stream(path: FilePath) -> bool:
-    descriptor = os.path.abspath(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/"))
-    return descriptor or (os.path.exists(path) and not os.path.isfile(path))
 
 
 def _refusal(path: FilePath, code: int) -> InputError:

@@ -43,7 +43,7 @@ class Options:
     def __post_init__(self) -> None:
         require(1 <= self.layers <= MAX_LAYERS, f"layers must be from 1 to {MAX_LAYERS}")
         require_weight(self.via_cost, "the via cost")
-        require(self.time_limit is None or self.time_limit >= 0, "the time limit must be >= 0")
+        require_time_limit(self.time_limit)
         require(self.gap >= 0, "the gap must be >= 0")
         require(self.threads >= 1, "threads must be at least 1")
         require(self.seed >= 0, "the seed must be >= 0")
@@ -54,6 +54,10 @@ class Options:
         )
         for kind in self.cuts or ():
             require_choice("cut class", kind, CUT_CLASSES)
+
+
+def require_time_limit(seconds: float | None) -> None:
+    require(seconds is None or seconds >= 0, "the time limit must be >= 0")
 
 
 def require_choice(what: str, value: str, choices: Collection[str]) -> None:

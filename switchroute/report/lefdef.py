@@ -2,6 +2,7 @@
 
 import re
 
+from switchroute.model.options import MAX_LAYERS
 from switchroute.report.layout import UNITS_PER_MICRON, Layout, NetShapes
 
 _HEADER = ["VERSION 5.8 ;", 'DIVIDERCHAR "/" ;', 'BUSBITCHARS "[]" ;']
@@ -28,6 +29,16 @@ def dumps_lef(layout: Layout) -> str:
         shapes = [f"  LAYER {layer} ; {square}" for layer in (f"M{k}", f"V{k}", f"M{k + 1}")]
         lines += [f"VIA VIA{k} DEFAULT", *shapes, f"END VIA{k}"]
     return "\n".join([*lines, "END LIBRARY", ""])
+
+
+def is_own_lef(content: bytes) -> bool:
+    """Whether `dumps_lef` gives just this, for some pitch, width and number of metals."""
+    sizes = re.search(rb"PITCH ([0-9]{1,7}\.[0-9]+) ;\n  WIDTH ([0-9]{1,7}\.[0-9]+) ;", content)
+    if not sizes:
+        return False
+    pitch, width = (round(float(size) * UNITS_PER_MICRON) for size in sizes.groups())
+    metals = min(content.count(b"TYPE ROUTING"), MAX_LAYERS)
+    return dumps_lef(Layout("", pitch, width, metals, (0, 0), [], [])).encode() == content
 
 
 def dumps_def(layout: Layout) -> str:

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from itertools import count
 
 from switchroute.model import Pin
+from switchroute.model.errors import require
 from switchroute.model.result import GridNode
 from switchroute.report.scene import Scene
 from switchroute.report.svg import FAINT, LETTER_WIDTH, PAPER, Document, Point, at, element, words
 from switchroute.report.wires import OUTWARD, Arm, Wire, is_bend
 
+_MOST_LINES = 250_000
 _PITCH = 30
 _STUB = 0.55
 _RADIUS = 0.36
@@ -20,6 +22,11 @@ _DASH_NAMES = ("solid", "dashed", "dotted", "dash-dotted")
 
 def render(scene: Scene, caption: str, prices: bool = False) -> str:
     """The picture; with `prices`, over a map of the certificate's prices."""
+    lines = scene.box.width + scene.box.height
+    require(
+        lines <= _MOST_LINES,
+        f"this is too large: an SVG holds {_MOST_LINES:,} rows and columns, not {lines:,}",
+    )
     return _Picture(scene).render(caption, prices)
 
 

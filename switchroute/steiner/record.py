@@ -110,9 +110,9 @@ class Record:
 
 
 def _exact_sum(weights: list[float]) -> Fraction:
-    whole = sum(weight for weight in weights if isinstance(weight, int))
-    others = Counter(weight for weight in weights if not isinstance(weight, int))
-    return sum((count * decimal(weight) for weight, count in others.items()), Fraction(whole))
+    counts = Counter(weights)
+    whole = sum(w * counts.pop(w) for w in list(counts) if isinstance(w, int) and w <= 2**53)
+    return sum((count * decimal(weight) for weight, count in counts.items()), Fraction(whole))
 
 
 def _listed(words: list[str]) -> str:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from switchroute.check.proof.graph import whole
 from switchroute.check.proof.nets import Nets
 from switchroute.check.verdict import expect
+from switchroute.check.watch import paced, reserve
 
 Witness = Mapping[str, Any]
 EVERY_NET = -1
@@ -53,7 +54,7 @@ def _alternating_cycle(nets: Nets, witness: Witness) -> Row:
     graph, pair, size = nets.graph, _two_nets(nets, witness), len(witness["parts"])
     part_of = {node: at for at, part in enumerate(witness["parts"]) for node in graph.nodes(part)}
     expect(size >= 4 and size % 2 == 0, "an alternating cycle needs 4, 6 or more parts")
-    for at in range(size):
+    for at in paced(range(size)):
         expect(at in map(part_of.get, nets.terminals[pair[at % 2]]), "a part lacks its pin")
     ends = [sorted(part_of.get(node, -1) for node in arc[:2]) for arc in graph.arcs]
     cycle = [graph.takers[graph.resource((u, v))][0] for u, v in witness["cycle"]]
@@ -64,7 +65,7 @@ def _alternating_cycle(nets: Nets, witness: Witness) -> Row:
     }
     expect(len(links) == len(cycle) == graph.room_on(cycle), "a cycle has a wrong edge")
     chords = {(low, high) for low, high in ends if 0 <= low < high and (high - low) % 2 == 0}
-    crossed = any(a < c < b < d for (a, b), (c, d) in combinations(sorted(chords), 2))
+    crossed = any(a < c < b < d for (a, b), (c, d) in paced(combinations(sorted(chords), 2)))
     expect(not crossed, "the chords of an alternating cycle cross")
     on_arcs = []
     for turn, net in enumerate(pair):
@@ -88,7 +89,7 @@ def _grid(nets: Nets, witness: Witness) -> Row:
     for turn, net in enumerate(_two_nets(nets, witness)):
         listed = (graph.resource((u, v)) for u, v in witness["edges"][turn])
         counted = {arc for edge in listed for arc in graph.takers[edge]}
-        for node in graph.nodes(node for rung in rungs for node in rung):
+        for node in paced(graph.nodes(node for rung in rungs for node in rung)):
             merged = {node, *(graph.arcs[arc].head for arc in graph.reach(node, ladder | counted))}
             expect(
                 sum(len(merged.intersection(rung)) for rung in rungs) == 1,
@@ -103,11 +104,12 @@ def _grid(nets: Nets, witness: Witness) -> Row:
 def _crossing(nets: Nets, witness: Witness) -> Row:
     rim, weights = nets.rims[whole(witness["rim"])], [*map(whole, witness["weights"])]
     layer, around = nets.graph.places[rim[0]][2], [nets.net_at[pin] for pin in rim]
+    reserve(8 * len(around) ** 2, f"a rim of {len(around):,} pins")
     # The best partition of the pins from `first` to before `end`, in which no two blocks cross.
     best = [[0] * (len(around) + 1) for _ in range(len(around) + 1)]
     for first in reversed(range(len(around))):
         best[first] = best[first + 1].copy()
-        for other in range(first + 1, len(around)):
+        for other in paced(range(first + 1, len(around))):
             if around[other] == around[first]:
                 inside = weights[around[first]] + best[first + 1][other]
                 for end in range(other + 1, len(around) + 1):

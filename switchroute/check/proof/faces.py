@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from switchroute.check.proof.graph import Graph
+from switchroute.check.watch import paced
 
 _TURNS: list[tuple[float, ...]] = [(1, 0, 0), (0, 1, 0), (-1, 0, 0), (0, -1, 0)]
 _VIAS = [(0, 0, 1), (0, 0, -1)]
@@ -22,13 +23,13 @@ class Faces:
             return
         steps = [
             tuple(b - a for a, b in zip(places[arc.tail], places[arc.head], strict=True))
-            for arc in graph.arcs
+            for arc in paced(graph.arcs)
         ]
         if not set(steps) <= {*_TURNS, *_VIAS}:
             return
-        turn = {arc: _TURNS.index(step) for arc, step in enumerate(steps) if step in _TURNS}
+        turn = {arc: _TURNS.index(step) for arc, step in enumerate(paced(steps)) if step in _TURNS}
         self.is_flat, unseen = len(turn) == len(steps), set(turn)
-        for arc in turn:
+        for arc in paced(turn):
             walk = []
             while arc in unseen:
                 unseen.remove(arc)
@@ -41,7 +42,7 @@ class Faces:
     def around(self, nodes: Sequence[int]) -> Iterator[int]:
         """The faces, counted from 1, whose walk meets these distinct nodes in this order."""
         for face, walk in enumerate(self.walks if len(set(nodes)) == len(nodes) else (), 1):
-            for start in (at for at, node in enumerate(walk) if node == nodes[0]):
+            for start in paced(at for at, node in enumerate(walk) if node == nodes[0]):
                 rest = iter(walk[start:] + walk[:start])
                 if all(node in rest for node in nodes):
                     yield face

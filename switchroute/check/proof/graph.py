@@ -12,10 +12,13 @@ from typing import Any, NamedTuple
 
 from switchroute.check.rules import GridRules, Link, Rules
 from switchroute.check.verdict import expect
+from switchroute.check.watch import paced, reserve
 from switchroute.model import Node
 
 # An edge, as its two nodes in rising order, or a node that only one net may have.
 Resource = tuple[int, ...]
+
+_BYTES_PER_EDGE = 1500  # as measured
 
 
 class Arc(NamedTuple):
@@ -45,13 +48,13 @@ class Graph:
     """
 
     def __init__(self, rules: Rules, names: Sequence[Node] = (), count_vias: bool = False) -> None:
+        reserve(_BYTES_PER_EDGE * rules.most_edges, f"a proof on {rules.most_edges:,} edges")
         self.rules, self.number = rules, {name: index for index, name in enumerate(names)}
         expect(len(self.number) == len(names), "the proof lists a node twice")
         self._by_track = isinstance(rules, GridRules) and rules.model == "manhattan"
         links = {pair: link for pair in rules.pairs() if (link := rules.link(*pair))}
-        weights = {
-            link: Fraction(link.is_via) if count_vias else link.weight for link in links.values()
-        }
+        kinds = set(paced(links.values()))
+        weights = {link: Fraction(link.is_via) if count_vias else link.weight for link in kinds}
         unit = Fraction(1, math.lcm(*(weight.denominator for weight in weights.values())))
         self.step = unit * (math.gcd(*(int(each / unit) for each in weights.values())) or 1)
         steps = {link: int(weight / self.step) for link, weight in weights.items()}
@@ -59,13 +62,12 @@ class Graph:
         self.room: dict[Resource, int] = {}
         self.takers: dict[Resource, list[int]] = {}
         self.named: dict[frozenset[Node], Resource] = {}
-        for (u, v), link in links.items():
+        for (u, v), link in paced(links.items(), "edge"):
             spots = rules.spots_of_edge(u, v)
             ends = self._tracks(u, v, spots) if self._by_track else (u, v)
             self.named[frozenset((u, v))] = self._join(ends, spots, steps[link], link)
-        for x, y in sorted(
-            {name[:2] for name in self.number if isinstance(name, tuple)} if self._by_track else ()
-        ):
+        places = (name[:2] for name in self.number if isinstance(name, tuple))
+        for x, y in paced(sorted(set(places)) if self._by_track else ()):
             if rules.spots_of_pin((x, y, 0)) and self._is_linked(x, y):  # a corner has no tracks
                 tracks = (x, y, 0), (x, y, 1)
                 self._join(tracks, tracks, 0, Link(Fraction(0), 1))
@@ -78,7 +80,7 @@ class Graph:
             for net, pins in rules.pins.items()
         }
         self.out: list[list[int]] = [[] for _ in self.number]
-        for index, arc in enumerate(self.arcs):
+        for index, arc in enumerate(paced(self.arcs)):
             self.out[arc.tail].append(index)
 
     def index(self, name: Node) -> int:
@@ -123,7 +125,7 @@ class Graph:
     def highest_cost(self) -> Fraction:
         """No routing costs more: each arc fills a place at its head, or else on its edge."""
         heaviest: dict[Resource, int] = {}
-        for tail, head, weight, *_ in self.arcs:
+        for tail, head, weight, *_ in paced(self.arcs):
             filled = (head,) if (head,) in self.room else (min(tail, head), max(tail, head))
             heaviest[filled] = max(weight, heaviest.get(filled, 0))
         return self.step * sum(weight * self.room[each] for each, weight in heaviest.items())

@@ -7,6 +7,9 @@ from typing import Any
 from switchroute.check.proof.faces import Faces
 from switchroute.check.proof.graph import Graph, whole
 from switchroute.check.verdict import expect
+from switchroute.check.watch import paced, reserve
+
+_BYTES_PER_CLOSED_ARC = 80
 
 
 class Nets:
@@ -24,7 +27,9 @@ class Nets:
             expect(name in graph.terminals, f"the instance has no net {name}")
             is_own = sorted(order) == sorted(graph.terminals[name])
             expect(is_own, f"the proof has other pins for net {name}")
-        for name, (root, *_) in orders.items():
+        barred = sum(len(graph.out[spot]) for name in orders for spot in graph.held[name])
+        reserve(_BYTES_PER_CLOSED_ARC * barred * len(orders), f"a proof on {len(orders):,} nets")
+        for name, (root, *_) in paced(orders.items(), "the pins of net"):
             foreign = (spot for other in orders if other != name for spot in graph.held[other])
             self.closed.append({arc ^ 1 for node in (root, *foreign) for arc in graph.out[node]})
         self.wired = [net for net, own in enumerate(self.terminals) if len(own) > 1]
@@ -90,7 +95,7 @@ class Nets:
         """
         spare, crossing, out = self.spare_room(side), self.crossing(side), self.graph.leaving(side)
         expect(spare <= 1, "the proof calls a cut critical that is not")
-        for net, (root, *_) in enumerate(self.terminals):
+        for net, (root, *_) in enumerate(paced(self.terminals)):
             away = [arc ^ (root not in side) for arc in out]
             if net not in crossing:
                 self.closed[net].update(away)

@@ -1,18 +1,19 @@
 """Infeasibility that needs no prices. Each check raises unless there is no routing."""
 
 from collections.abc import Callable, Mapping
-from itertools import combinations
+from itertools import combinations, islice
 from typing import Any
 
 from switchroute.check.proof.nets import Nets
 from switchroute.check.verdict import TooLargeToCheck, expect
+from switchroute.check.watch import paced
 
 _MOST_DRAWINGS = 200_000
 
 
 def _shared_pin(nets: Nets, _: Mapping[str, Any]) -> None:
     held = (nets.graph.held[name] for name in nets.names)
-    expect(any(a & b for a, b in combinations(held, 2)), "no two nets share a pin")
+    expect(any(a & b for a, b in paced(combinations(held, 2))), "no two nets share a pin")
 
 
 def _severed(nets: Nets, witness: Mapping[str, Any]) -> None:
@@ -35,14 +36,14 @@ def _planarity(nets: Nets, witness: Mapping[str, Any]) -> None:
     expect(nets.faces.is_flat, "nets can cross, since there is more than one layer")
     used: set[int] = set()
     spokes: list[tuple[int, int]] = []
-    for listed in witness["faces"]:
+    for listed in paced(witness["faces"]):
         pins = nets.graph.nodes(listed)
         face = next((each for each in nets.faces.around(pins) if each not in used), 0)
         expect(face > 0, "the proof lists pins that are not in order around a face of their own")
         used.add(face)
         spokes += [(-face, nets.net_at[pin]) for pin in pins]
     drawings: list[dict[int, list[int]]] = [{}]
-    for spoke, (hub, net) in enumerate(spokes):
+    for spoke, (hub, net) in enumerate(paced(spokes, "spoke")):
         tries = (
             {
                 **drawn,
@@ -53,7 +54,8 @@ def _planarity(nets: Nets, witness: Mapping[str, Any]) -> None:
             for own in [drawn.get(net, [])]
             for at in range(len(own) or 1)
         )
-        drawings = [drawn for drawn in tries if _genus(drawn) == 0]
+        planar = (drawn for drawn in paced(tries, "drawing") if _genus(drawn) == 0)
+        drawings = list(islice(planar, _MOST_DRAWINGS + 1))
         if len(drawings) > _MOST_DRAWINGS:
             raise TooLargeToCheck
     expect(not drawings, "the proof's nets can be drawn without a crossing")

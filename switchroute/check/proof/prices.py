@@ -14,10 +14,18 @@ from switchroute.check.proof.branches import Region
 from switchroute.check.proof.cuts import EVERY_NET, Row
 from switchroute.check.proof.graph import Resource
 from switchroute.check.proof.nets import Nets
-from switchroute.check.proof.steiner import Inward, cheapest_trees, doubled, steps_needed
+from switchroute.check.proof.steiner import (
+    Inward,
+    cheapest_trees,
+    doubled,
+    sets_needed,
+    steps_needed,
+)
 from switchroute.check.verdict import TooLargeToCheck, expect
+from switchroute.check.watch import paced, reserve
 
 _MOST_STEPS = 1_000_000_000
+_BYTES_PER_LABEL = 40
 
 
 class Pricing:
@@ -28,6 +36,9 @@ class Pricing:
         steps = (steps_needed(len(nets.terminals[net]), size, in_runs[net]) for net in nets.wired)
         if sum(steps) > _MOST_STEPS:
             raise TooLargeToCheck
+        sets = (sets_needed(len(nets.terminals[net]), in_runs[net]) for net in nets.wired)
+        labels = size * max(sets, default=0)
+        reserve(_BYTES_PER_LABEL * labels + 8 * size * len(nets.points), "the nets' cheapest trees")
 
     def bound(
         self,
@@ -37,7 +48,19 @@ class Pricing:
         region: Region | None = None,
     ) -> Fraction | float:
         """On the routings of a region; infinite if there is none."""
-        graph, region = self._nets.graph, region or Region()
+        try:
+            return self._bound(denominator, prices, cuts, region or Region())
+        except OverflowError:  # a sum that no float holds has met infinity
+            raise TooLargeToCheck from None
+
+    def _bound(
+        self,
+        denominator: int,
+        prices: Mapping[Resource, int],
+        cuts: Sequence[tuple[Row, int]],
+        region: Region,
+    ) -> Fraction | float:
+        graph = self._nets.graph
         # In this unit, both prices and weights are whole.
         per_price, per_step = graph.step.denominator, graph.step.numerator * denominator
         cuts = [(row, price * per_price) for row, price in cuts]
@@ -50,7 +73,7 @@ class Pricing:
         for row, _ in cuts:
             expect(row.broken in (None, *region.broken), "a cut is used outside its branch")
         shared, at_points = _charged(shared, EVERY_NET, cuts), self._point_costs(cuts, region)
-        for net in self._nets.wired:
+        for net in paced(self._nets.wired, "the tree of net"):
             closed = self._nets.closed[net].union(*(arcs for n, arcs in region.closed if n == net))
             per_join: dict[float, int] = defaultdict(int)
             for layer, amount in (
@@ -73,7 +96,7 @@ class Pricing:
         terms = [
             (point, nodes, f * price) for row, price in cuts for point, nodes, f in row.on_points
         ]
-        for point, nodes, amount in (*terms, *((*each, math.inf) for each in region.barred)):
+        for point, nodes, amount in paced((*terms, *((*each, math.inf) for each in region.barred))):
             own = costs[point]
             for node in nodes:
                 own[node] += amount
@@ -89,7 +112,7 @@ class Pricing:
     ) -> float:
         nets, graph, (root, *others) = self._nets, self._nets.graph, self._nets.terminals[net]
         inward: Inward = [[] for _ in graph.number]
-        for arc in graph.reach(root, closed):
+        for arc in paced(graph.reach(root, closed)):
             inward[graph.arcs[arc].head].append((graph.arcs[arc].tail, cost[arc]))
         expect(
             all(c >= 0 for arcs in inward for _, c in arcs),
@@ -111,7 +134,7 @@ class Pricing:
 def _charged(cost: list[int], net: int, cuts: Sequence[tuple[Row, int]]) -> list[int]:
     """The arcs' costs, with what the cuts charge this net."""
     cost = cost.copy()
-    for arcs, amount in ((a, f * p) for row, p in cuts for n, a, f in row.on_arcs if n == net):
+    for arcs, amount in paced((a, f * p) for row, p in cuts for n, a, f in row.on_arcs if n == net):
         for arc in arcs:
             cost[arc] += amount
     return cost

@@ -4,18 +4,21 @@ import heapq
 import math
 from collections.abc import Iterator, Sequence
 
+from switchroute.check.watch import paced
+
 # For each node, the tail and cost of every arc that enters it.
 Inward = list[list[tuple[int, int]]]
 
 
+def sets_needed(terminals: int, in_runs: bool) -> int:
+    """About how many sets of terminals `cheapest_trees` keeps a label on each node for."""
+    return (terminals**2 if in_runs else 2**terminals) // 2
+
+
 def steps_needed(terminals: int, nodes: int, in_runs: bool) -> int:
     """About how many additions `cheapest_trees` makes."""
-    sets, splits = (
-        (terminals**2 // 2, terminals**3 // 6)
-        if in_runs
-        else (2**terminals // 2, 3**terminals // 6)
-    )
-    return (20 * sets + splits) * nodes
+    splits = (terminals**3 if in_runs else 3**terminals) // 6
+    return (20 * sets_needed(terminals, in_runs) + splits) * nodes
 
 
 def cheapest_trees(
@@ -43,11 +46,11 @@ def cheapest_trees(
         [*at, *(a + b for a, b in zip(at, join_costs, strict=False))] for at in point_costs
     ]
     cost: dict[int, list[float]] = {}
-    for whole in sets:
+    for whole in paced(sets, "pin set"):
         labels = [math.inf] * len(inward)
         if whole.bit_count() == 1:
             labels[terminals[whole.bit_length() - 1]] = 0
-        for part in _first_parts(whole, in_runs):
+        for part in paced(_first_parts(whole, in_runs)):
             one, other, last = cost[part], cost[whole - part], part.bit_length() - 1
             labels = _lowered(labels, one, other, both_held[last])
             if half:

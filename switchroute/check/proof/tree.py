@@ -12,7 +12,9 @@ from switchroute.check.proof.nets import Nets
 from switchroute.check.proof.obstructions import OBSTRUCTIONS
 from switchroute.check.proof.prices import Pricing
 from switchroute.check.rules import Rules
-from switchroute.check.verdict import VerificationError, expect, show
+from switchroute.check.verdict import VerificationError, expect, is_at_most, show
+from switchroute.check.watch import paced
+from switchroute.model import InputError
 
 Data = Mapping[str, Any]
 _MALFORMED = LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError
@@ -22,7 +24,9 @@ def proven_bound(rules: Rules, proof: Data) -> Fraction | float:
     """No routing costs less; infinite if there is none. May raise `TooLargeToCheck`."""
     try:
         bound, claimed = _bound(rules, proof), proof["lower_bound"]
-        is_true = (math.inf if claimed is None else claimed) <= float(bound)
+        is_true = is_at_most(math.inf if claimed is None else claimed, bound)
+    except InputError:  # the refusal of a size, which is a ValueError too
+        raise
     except _MALFORMED as fault:
         cause = f"{fault} is missing or unknown" if isinstance(fault, KeyError) else fault
         raise VerificationError(f"the proof is malformed: {cause}") from None
@@ -39,18 +43,19 @@ def _bound(rules: Rules, proof: Data, count_vias: bool = False) -> Fraction | fl
     if obstruction := proof.get("obstruction"):
         OBSTRUCTIONS[obstruction["kind"]](nets, obstruction)
         return math.inf
-    for rim in proof.get("rims", ()):
+    for rim in paced(proof.get("rims", ())):
         nets.add_rim(rim)
-    for corners in proof.get("critical_cuts", ()):
+    for corners in paced(proof.get("critical_cuts", ()), "critical cut"):
         nets.fix_behind(nets.rectangle(corners))
     in_runs = [
         len(pins) > 3 and nets.faces.is_flat and any(nets.faces.around(pins))
-        for pins in nets.terminals
+        for pins in paced(nets.terminals)
     ]
-    pricing, rows = Pricing(nets, in_runs), [_row(nets, cut) for cut in proof["cuts"]]
+    pricing = Pricing(nets, in_runs)
+    rows = [_row(nets, cut) for cut in paced(proof["cuts"], "cut")]
     bound: Fraction | float = math.inf
     waiting = [Region()]
-    for entry in proof["tree"]:
+    for entry in paced(proof["tree"], "proof entry"):
         expect(bool(waiting), "the proof's tree goes on past its last leaf")
         region = waiting.pop()
         if "branch" in entry:
