@@ -3,6 +3,7 @@
 import klayout.db as db
 import pytest
 
+from tests.layout.generated import FAMILIES, generated
 from tests.layout.judge import judge
 
 LEF = """VERSION 5.8 ;
@@ -315,3 +316,50 @@ def test_only_violations_near_the_given_boxes_are_sought(judged):
     assert len(judged(nets).violations) == 2
     found = judged(nets, near=[(0, 3060, 10, 3070)])
     assert found.violations == {("spacing", "m1", (-50, 3050, 1050, 3100))}
+
+
+def test_every_way_to_write_a_via_gives_it_its_net(judged):
+    special = "SPECIALNETS 1 ; - b {} ; END SPECIALNETS".format
+    pin = "PINS 1 ; - p + NET b + VIA v ( 0 0 ) + PLACED ( 500 0 ) N ; END PINS"
+    for nets, sections in [
+        ("- b + ROUTED m2 ( 500 900 ) ( * 0 ) MASK 011 v FS ;", ""),
+        ("- b + SUBNET s ROUTED m1 ( 500 0 ) v ;", ""),
+        ("", special("+ ROUTED m1 100 ( 500 -900 ) v DO 1 BY 2 STEP 0 900")),
+        ("", special("+ VIA v ( 500 -900 ) ( 500 0 )")),
+    ]:
+        assert judged(wire(0) + nets, sections).shorts == {frozenset("ab")}, (nets, sections)
+    assert judged(wire(0), "FILLS 1 ; - VIA v ( 500 0 ) ; END FILLS").shorts == {frozenset("a")}
+    with pytest.raises(ValueError, match="IO pins"):
+        judged("", pin)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_generated_design_is_clean_and_has_enough_nets(tmp_path, family, seed):
+    design = generated(tmp_path, seed, family)
+    assert judge(*design).is_clean
+    assert design.path.read_text().count("\n  + ROUTED") >= 8
+
+
+def test_a_seed_always_gives_the_same_design(tmp_path):
+    texts = [generated(tmp_path, seed, "corner").path.read_text() for seed in (2, 2, 4)]
+    assert texts[0] == texts[1] != texts[2]
+
+
+@pytest.mark.parametrize(
+    ("family", "via", "other", "kind"),
+    [
+        ("plain", "v1_tall_tall", "v1_flat_tall", "spacing"),
+        ("plain", "v1_flat_tall", "v1_tall_tall", "spacing"),
+        ("plain", "made\n", "v1_flat_tall\n", "spacing"),
+        ("plain", "made\n", "v1_tall_tall\n", "spacing"),
+        ("one-way", "v2_tall_flat", "v2_flat_tall", "shape"),
+        ("width", "v2_tall_flat", "v2_square_square", "width"),
+        ("step", "v2_tall_flat", "v2_square_square", "step"),
+        ("enclosure", "v2_tall_flat", "v2_stub_short", "enclosure"),
+    ],
+)
+def test_another_via_breaks_a_generated_design(tmp_path, family, via, other, kind):
+    design = generated(tmp_path, 0, family)
+    design.path.write_text(design.path.read_text().replace(via, other))
+    assert kind in kinds(judge(*design))

@@ -154,16 +154,11 @@ class Chip:
         words = self.netlist.vias[at.x, at.y]
         groups = {group for word, group in words if word == name}
         groups = groups or {group for word, group in words if name.startswith(f"{word}_")}
-        if not groups and (pin := instance.property("pin")):
-            for layer, _, polygon in contents:
-                key, placed = ("PIN", plain(pin)), polygon.transformed(instance.trans)
-                self.pieces[layer].append(Piece(placed, PIN, self.netlist.net_of[key], key))
-            return
+        if not groups:
+            raise ValueError(f"the via {name} is in no net; KLayout misplaces those of IO pins")
         places = [*instance.cell_inst.each_trans()] if instance.size() > 1 else [instance.trans]
         for layer, _, polygon in contents:
             for trans in places:
-                if not groups:
-                    self.pieces[layer].append(Piece(polygon.transformed(trans), PIN))
                 for group in groups:
                     self._add_wiring(group, layer, polygon.transformed(trans))
 
