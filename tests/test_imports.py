@@ -20,7 +20,7 @@ ORDER = [
         "layout",
         "api",
     ),
-    *("routing", "steiner", "survivable", "engine", "graphs", "jit", "check", "model"),
+    *("routing", "steiner", "survivable", "engine", "check", "graphs", "jit", "model"),
 ]
 ROUTING_ORDER = [
     *(
@@ -67,3 +67,9 @@ def test_no_part_imports_one_above_it(package, order):
         part = path.relative_to(folder).parts[0].removesuffix(".py")
         above = set(imported_parts(path, package, order)).difference(order[order.index(part) :])
         assert not above, f"{path} imports {above}"
+
+
+def test_the_checks_of_results_share_no_code_with_the_solvers():
+    for path in (ROOT / "switchroute" / "check").rglob("*.py"):
+        if "drc" not in path.parts:
+            assert {*imported_parts(path, "switchroute", ORDER)} <= {"check", "model"}, path

@@ -7,6 +7,7 @@ import click
 
 from switchroute.cli import options
 from switchroute.cli.chip import read_design
+from switchroute.cli.files import naming
 from switchroute.cli.process import Exit, leave
 from switchroute.report.text import write
 
@@ -14,24 +15,27 @@ from switchroute.report.text import write
 @click.command()
 @click.argument("path", metavar="DEF")
 @options.lef
+@options.rules
 @options.as_json
 @options.loudness
 def drc(
     path: str,
     lefs: tuple[str, ...],
     min_area: dict[str | None, float],
+    rules: str | None,
     as_json: bool,
     quiet: bool,
     verbose: bool,
 ) -> None:
-    """List a routed design's opens, shorts, spacing and area faults.
+    """List a routed design's opens, shorts and breaches of its design rules.
 
     Exits with 0 if there is none, and else with 1.
     """
     from switchroute.check import drc as check
 
     layout = read_design(path, lefs, quiet)
-    report = check.drc(layout, min_area)
+    with naming(path):
+        report = check.drc(layout, min_area, rules)
     if as_json:
         write(sys.stdout, json.dumps(report.as_json()) + "\n")
     else:

@@ -8,13 +8,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from switchroute.cli.process import say
-from switchroute.engine.memory import TooLarge
 from switchroute.formats import qoblib, read
 from switchroute.formats import result as result_format
 from switchroute.formats.atomic import is_stream, require_writable, target_of
 from switchroute.formats.source import STDIN, FilePath, Source, bundled_path, shown_name
 from switchroute.model import Channel, GraphPacking, InputError, Instance, Result, Switchbox
-from switchroute.model.errors import shortened
+from switchroute.model.errors import TooLarge, shortened
 
 _MOST_NAMES = 10
 _BUNDLED = (".sbx", ".csv", ".def", ".lef")

@@ -8,7 +8,7 @@ import click
 from switchroute.cli.process import say
 from switchroute.formats import FORMATS
 from switchroute.model import MODELS
-from switchroute.model.options import CUT_CLASSES, SEARCHES
+from switchroute.model.options import CUT_CLASSES, FAULT_KINDS, SEARCHES
 from switchroute.model.switchbox import LAYERED_MODELS
 
 Decorator = Callable[[Any], Any]
@@ -107,6 +107,13 @@ lef = together(
         callback=lambda _context, _option, texts: dict(map(_min_area, texts)),
         help="A minimum area that the LEF omits; may be repeated.",
     ),
+)
+
+rules = click.option(
+    "--rules",
+    metavar="A,B",
+    help="The kinds of fault to look for.  [default: all]\n\n\b\n"
+    + ",\n".join(", ".join(FAULT_KINDS[i : i + 5]) for i in range(0, len(FAULT_KINDS), 5)),
 )
 
 rerouting = together(

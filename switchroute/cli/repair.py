@@ -21,6 +21,10 @@ from switchroute.report.text import write
     "-o", "--output", metavar="OUT", required=True, help="The DEF to write; it may end in .gz."
 )
 @click.option("--improve", is_flag=True, help="Then go on to shorten wire and remove vias.")
+@click.option(
+    "--strict", is_flag=True, help="Exit with 4 if new wire lies under a rule that is not checked."
+)
+@options.rules
 @options.rerouting
 @options.time_limit
 @options.threads_and_seed
@@ -30,6 +34,7 @@ def repair(
     path: str,
     lefs: tuple[str, ...],
     output: str,
+    strict: bool,
     as_json: bool,
     quiet: bool,
     verbose: bool,
@@ -62,4 +67,5 @@ def repair(
             tables.explanations(outcome, verbose),
             tables.repair_summary(outcome, verbose),
         )
-    leave(Exit.STOPPED if outcome.after.faults else Exit.OK)
+    is_unsure = strict and outcome.unchecked_on_new_wire
+    leave(Exit.STOPPED if outcome.after.faults or is_unsure else Exit.OK)

@@ -5,17 +5,13 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from switchroute.model import InputError
+from switchroute.model.errors import TooLarge
 
 # The size limits are those whose estimates a machine of 16 GB can hold.
 MAX_BYTES = 14 * 2**30
 # Work stops with this much memory left: a native library that runs out would end the process.
 RESERVE_BYTES = 24 * 2**20
 _CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
-
-
-class TooLarge(InputError):
-    """An instance whose estimate of memory is past the limit, or more than is free."""
 
 
 def spare_bytes() -> float:

@@ -47,7 +47,7 @@ class _Net:
         other = self.elements[index]
         return {
             layer
-            for layer, box in element.shapes
+            for layer, box, _ in element.shapes
             for shape in (other.shapes if other else ())
             if shape.layer == layer and shape.box.touches(box)
         }
@@ -61,7 +61,7 @@ class _Net:
         }
         fixed = Shapes.joined(
             self._fixed[(self._fixed.layer == layer) & touching(self._fixed.boxes, box)]
-            for layer, box in element.shapes
+            for layer, box, _ in element.shapes
         )
         if isinstance(element, Via):
             layers = {*fixed.layer.tolist()}.union(

@@ -14,26 +14,31 @@ from switchroute.layout.stack import Stack
 from switchroute.layout.window.window import Window
 from switchroute.model import Options, RoutedNet
 from switchroute.model.layout.metal import Metal
-from switchroute.routing.conflict import explain_infeasibility
 from switchroute.routing.feasibility import FeasibilityProbe
-from switchroute.routing.problem.encoding import encode
+from switchroute.routing.problem.encoding import Encoding, encode
+from switchroute.routing.problem.routing_graph import RoutingGraph
 
 MODEL = "layout"
 
 
 def routable_window(
-    metal: Metal, stack: Stack, region: Region, limits: Limits, to_join: Collection[int]
+    metal: Metal,
+    stack: Stack,
+    region: Region,
+    limits: Limits,
+    to_join: Collection[int],
+    left_alone: Collection[int] = (),
+    thorough: Collection[int] = (),
 ) -> Window:
-    """A window that leaves alone the nets whose old wires go where no track does."""
-    left_alone: set[int] = set()
+    """A window that also leaves alone the nets whose old wires go where no track does."""
     while True:
-        window = Window(metal, stack, region, limits, to_join, left_alone)
+        window = Window(metal, stack, region, limits, to_join, left_alone, thorough)
         router = window.router()
         router.reroute(np.arange(router.nets), present_cost=0.0, margin=np.inf)
         stuck = {window.nets[net] for net in np.flatnonzero(router.is_walled_in)} - {*to_join}
         if not stuck:
             return window
-        left_alone |= stuck
+        left_alone = {*left_alone, *stuck}
 
 
 def change_of(window: Window, routing: Collection[RoutedNet]) -> Change:
@@ -50,15 +55,11 @@ def edges_of(window: Window, routed: RoutedNet) -> Ints:
     return np.flatnonzero(np.isin(graph.first * len(graph.place) + graph.second, ends))
 
 
-def is_small(window: Window) -> bool:
-    return len(window.nets) * len(window.routing_graph.first) <= LAYOUT.max_exact_size
-
-
-def decide(window: Window, limits: Limits, seed: int) -> Run:
-    """Look for any routing, or for nets that cannot be routed together, with bounded work."""
+def decide(graph: RoutingGraph, limits: Limits, seed: int) -> tuple[Run, Encoding]:
+    """Look for any routing, or for a proof that the graph has none, with bounded work."""
     run = Run("window", Options(MODEL, seed=seed), check=lambda solution: None)
     run.limits = limits
-    encoding = encode(window.routing_graph, run)
-    if FeasibilityProbe(encoding, run).pursue(LAYOUT.exact_work) is False and not run.conflict:
-        explain_infeasibility(encoding, run)
-    return run
+    encoding = encode(graph, run)
+    if len(graph.pins) * len(graph.first) <= LAYOUT.max_exact_size:
+        FeasibilityProbe(encoding, run).pursue(LAYOUT.exact_work)
+    return run, encoding

@@ -1,8 +1,9 @@
 """What is done in one window: mending its faults, or improving its wires."""
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from switchroute.layout.region import Region
 from switchroute.layout.splice import Change, Splice, splice
 from switchroute.layout.stack import Stack
 from switchroute.layout.window.window import Window
+from switchroute.model.layout.geometry import Box
 from switchroute.model.layout.metal import Metal
 from switchroute.routing.rerouting.sparse.negotiation import (
     AMONG_OTHERS,
@@ -39,12 +41,20 @@ class Task:
     random: np.random.Generator
 
 
+class Mending(NamedTuple):
+    """A change, if any; and for what stays, why, and the `spots` where the trouble lies."""
+
+    outcome: Splice | None
+    explanation: Explanation
+    spots: Sequence[Box] = ()
+
+
 class _Rerouting:
     """A window with its router. If stopped, it keeps what it has."""
 
     def __init__(self, task: Task, window: Window) -> None:
         self._task, self.window, self.router = task, window, window.router()
-        self._start, self.has_closed_edges = self.router.snapshot(), False
+        self._start, self.spots = self.router.snapshot(), list[Box]()
 
     def named(self, faults: Sequence[Fault]) -> Ints:
         """The window's nets in these faults, those of small faults first."""
@@ -67,76 +77,76 @@ class _Rerouting:
             for batch in np.array_split(nets, batches):
                 misfits.update(settle(router, batch, course, random, on_round))
                 router.history *= LAYOUT.history_kept
-            spare(router, np.setdiff1d(np.flatnonzero(router.is_routed), nets), self._start)
-            shorten(router, np.flatnonzero(router.is_routed), random)
+            self.spots = self.window.trouble_spots(router, misfits)
+            with self.unchecked_moves():
+                spare(router, np.setdiff1d(np.flatnonzero(router.is_routed), nets), self._start)
+                shorten(router, np.flatnonzero(router.is_routed), random)
         return misfits
 
-    def checked(self, insists: bool) -> Splice | None:
-        """The routing, put into the design.
+    @contextmanager
+    def unchecked_moves(self) -> Iterator[None]:
+        """Those of the block that the rule check objects to are taken back."""
+        before = self.router.snapshot()
+        try:
+            yield
+        finally:
+            retreat(self.router, before)
 
-        Where the rule check objects, those edges close and their nets go back to their old wires.
-        If it `insists`, they then try again.
-        """
+    def spliced(self) -> Splice | None:
+        """The routing, put into the design. A net that has a new fault there stays as it was."""
         task, window, router = self._task, self.window, self.router
-        for refusal in range(LAYOUT.max_refusals):
+        while True:
             routed = np.flatnonzero(router.is_routed).tolist()
             wiring = {window.nets[net]: window.wiring(router.edges(net)) for net in routed}
             outcome = splice(task.metal, task.stack, Change(task.region, wiring))
             if not outcome.new_faults:
                 return outcome
-            nets, edges = self.named(outcome.new_faults), self._edges_at(outcome.new_faults)
-            router.close(edges)
-            self.has_closed_edges = True
+            nets = self.named(outcome.new_faults)
+            if not router.is_routed[nets].any():
+                return None
             router.restore(self._start, nets)
             retreat(router, self._start)
-            if insists and len(edges) and refusal < LAYOUT.max_refusals - 2:
-                put_back = np.setdiff1d(routed, np.flatnonzero(router.is_routed))
-                with suppress(Stopped):
-                    settle(router, put_back, AMONG_OTHERS, task.random)
-        return None
-
-    def _edges_at(self, faults: Sequence[Fault]) -> Ints:
-        """Those that the nets of each fault use at its place."""
-        names, edges = [layer.name for layer in self._task.stack.rules], [np.zeros(0, np.int64)]
-        for fault in faults:
-            if fault.layer:
-                near = self.window.edges_near(names.index(fault.layer), fault.place)
-                edges += [np.intersect1d(near, self.router.edges(n)) for n in self.named([fault])]
-        return np.concatenate(edges)
 
 
 def mend(
-    task: Task, faults: Sequence[Fault], to_join: Sequence[int], tell: Callable[[str], object]
-) -> tuple[Splice | None, Explanation]:
-    """Reroute the nets at fault and those in their way. The explanation is for what stays."""
-    rerouting = _Rerouting(task, Window(task.metal, task.stack, task.region, task.limits, to_join))
-    window, router, nets = rerouting.window, rerouting.router, rerouting.named(faults)
-    names = tuple(window.names[net] for net in sorted(rerouting.reroute(nets, tell)))
-    outcome, box = rerouting.checked(insists=True), task.region.box
+    task: Task,
+    faults: Sequence[Fault],
+    to_join: Sequence[int],
+    thorough: Collection[int],
+    tell: Callable[[str], object],
+) -> Mending:
+    """Reroute the nets at fault and those in their way.
+
+    If that leaves a fault with `thorough` nets, the exact solver has a try.
+    """
+    window = Window(task.metal, task.stack, task.region, task.limits, to_join, (), thorough)
+    rerouting = _Rerouting(task, window)
+    router, nets = rerouting.router, rerouting.named(faults)
+    misfits = rerouting.reroute(nets, tell) | {*nets[router.is_walled_in[nets]].tolist()}
+    names = tuple(window.names[net] for net in sorted(misfits))
+    outcome = rerouting.spliced()
     reason = "negotiation found no way for these nets" if names else "rerouting did not remove it"
-    explanation = Explanation(reason, box, names)
-    if len(faults) > 1 or (outcome and outcome.mends_a_fault) or router.is_routed[nets].all():
-        return outcome, explanation
-    if router.is_walled_in[nets].all() and not rerouting.has_closed_edges:
-        walled_in = tuple(window.names[net] for net in nets)
-        return None, Explanation("no free track joins its parts", box, walled_in, is_proven=True)
-    if exact.is_small(window):
+    is_left = thorough and not (outcome and outcome.mends_a_fault)
+    if is_left and misfits and not router.is_walled_in[nets].all():
         with suppress(Stopped):
-            return _mend_exactly(task, to_join, explanation)
-    return outcome, explanation
+            outcome = _mend_exactly(task, window, to_join, thorough, {*misfits, *nets.tolist()})
+    return Mending(outcome, Explanation(reason, task.region.box, names), rerouting.spots)
 
 
 def _mend_exactly(
-    task: Task, to_join: Sequence[int], explanation: Explanation
-) -> tuple[Splice | None, Explanation]:
-    window = exact.routable_window(task.metal, task.stack, task.region, task.limits, to_join)
-    run = exact.decide(window, task.limits, int(task.random.integers(2**31)))
-    if run.reason:
-        return None, Explanation(run.reason, task.region.box, run.conflict, is_proven=True)
+    task: Task, window: Window, to_join: Sequence[int], thorough: Collection[int], nets: set[int]
+) -> Splice | None:
+    """In a large window, only these of its nets move."""
+    is_large = len(window.nets) * len(window.routing_graph.first) > LAYOUT.max_exact_size
+    others = [net for index, net in enumerate(window.nets) if is_large and index not in nets]
+    window = exact.routable_window(
+        task.metal, task.stack, task.region, task.limits, to_join, others, thorough
+    )
+    run, _ = exact.decide(window.routing_graph, task.limits, int(task.random.integers(2**31)))
     if run.solution is None:
-        return None, explanation
+        return None
     outcome = splice(task.metal, task.stack, exact.change_of(window, run.solution.nets))
-    return None if outcome.new_faults else outcome, explanation
+    return None if outcome.new_faults else outcome
 
 
 def improve(task: Task) -> Splice | None:
@@ -148,9 +158,10 @@ def improve(task: Task) -> Splice | None:
     with suppress(Stopped):
         for _ in range(LAYOUT.improvement_passes):
             before = router.weights.sum()
-            shorten(router, nets, task.random)
-            push_aside(router, nets, task.random)
+            with rerouting.unchecked_moves():
+                shorten(router, nets, task.random)
+                push_aside(router, nets, task.random)
             if router.weights.sum() == before:
                 break
-    outcome = rerouting.checked(insists=False)
+    outcome = rerouting.spliced()
     return outcome if outcome and outcome.saving(task.stack) > 0 else None

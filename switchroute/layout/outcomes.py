@@ -12,13 +12,38 @@ from switchroute.model.layout.wiring import Wiring
 
 
 @dataclass(frozen=True)
+class Assumptions:
+    """What a proof holds for: these `layers` and `vias`, and the nets with `fixed_wires`.
+
+    If `on_tracks`, wires and vias keep to the tracks, but within a pitch of a pin.
+    """
+
+    layers: tuple[str, ...]
+    vias: tuple[str, ...]
+    fixed_wires: tuple[str, ...]
+    on_tracks: bool
+
+    def as_json(self) -> dict[str, Any]:
+        lists = {name: list(getattr(self, name)) for name in ("layers", "vias", "fixed_wires")}
+        return lists | {"on_tracks": self.on_tracks}
+
+
+@dataclass(frozen=True)
 class Explanation:
-    """Why a fault stays. If `is_proven`, the `conflict` has no routing on that window's tracks."""
+    """Why a fault stays. With `assumptions`, the `conflict` is proven to have no routing.
+
+    `advice` names other options with which the fault was mended.
+    """
 
     reason: str
     window: Box | None = None
     conflict: tuple[str, ...] = ()
-    is_proven: bool = False
+    assumptions: Assumptions | None = None
+    advice: str | None = None
+
+    @property
+    def is_proven(self) -> bool:
+        return self.assumptions is not None
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -26,12 +51,17 @@ class Explanation:
             "window": self.window and [round(side, 4) for side in self.window.in_microns()],
             "conflict": list(self.conflict),
             "proven": self.is_proven,
+            "assumptions": self.assumptions and self.assumptions.as_json(),
+            "advice": self.advice,
         }
 
 
 @dataclass(frozen=True)
 class Repair:
-    """The best `layout`, the check before and after, and why each fault of the latter stays."""
+    """The best `layout`, the check before and after, and why each fault of the latter stays.
+
+    `unchecked_on_new_wire` names the rules that were not checked on the layers that got new wire.
+    """
 
     layout: Layout
     before: DrcReport
@@ -39,6 +69,7 @@ class Repair:
     changed_nets: tuple[str, ...]
     explanations: Mapping[Fault, Explanation]
     seconds: float
+    unchecked_on_new_wire: tuple[str, ...] = ()
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -48,6 +79,7 @@ class Repair:
             "unrepaired": [
                 fault.as_json() | why.as_json() for fault, why in self.explanations.items()
             ],
+            "unchecked_on_new_wire": list(self.unchecked_on_new_wire),
             "seconds": round(self.seconds, 3),
         }
 
@@ -67,7 +99,8 @@ class WindowNet:
 class WindowResult:
     """The solver's `result` holds for the `window`, the tracks of these `layers`, and the rules.
 
-    `layout` has the new wires, unless `unchanged_because` says why not.
+    `layout` has the new wires, unless `unchanged_because` says why not. "Infeasible" holds
+    under the `assumptions`.
     """
 
     window: Box
@@ -77,3 +110,4 @@ class WindowResult:
     cost_before: float | None
     layout: Layout
     unchanged_because: str | None
+    assumptions: Assumptions | None = None

@@ -46,7 +46,7 @@ class Region:
         )
         return self._framed[column, row]
 
-    def reaches(self, boxes: Ints, margin: int) -> Flags:
+    def reaches(self, boxes: Ints, margin: int | Ints) -> Flags:
         """For each box, whether a tile lies within the margin of it."""
         first = [
             np.searchsorted(self._lines[axis], boxes[:, axis] - margin, "right") for axis in (0, 1)

@@ -6,11 +6,14 @@ from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from switchroute.api import compiling_for_free, threads_or_default
+from switchroute.check.drc.faults import chosen_kinds
 from switchroute.engine.events import Listener, Notice
 from switchroute.engine.limits import Limits
 from switchroute.layout import exact
+from switchroute.layout.advice import with_advice
 from switchroute.layout.outcomes import Repair
 from switchroute.layout.rounds import Repairer
+from switchroute.layout.splice import new_elements
 from switchroute.layout.stack import Stack
 from switchroute.model import Options
 from switchroute.model.layout.design import Layout, MinArea
@@ -27,6 +30,7 @@ def repair(
     top_layer: str | None = None,
     min_area: MinArea = None,
     keep: Iterable[str] = (),
+    rules: Iterable[str] | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
     seed: int = 0,
@@ -35,13 +39,14 @@ def repair(
 ) -> Repair:
     """Reroute windows until the design has no fault; with `improve`, then shorten its wires.
 
+    It mends the kinds of fault that `rules` names, or all; new wire obeys all rules either way.
     The time limit, setting `stop`, and Ctrl-C all give the best design so far.
     """
     options = Options(
         exact.MODEL, time_limit=time_limit, threads=threads_or_default(threads), seed=seed
     )
     started, layout = time.monotonic(), layout.with_min_area(min_area)
-    limits, stack = Limits(time_limit), Stack(layout, bottom_layer, top_layer, keep)
+    limits, kinds = Limits(time_limit), chosen_kinds(rules)
 
     def tell(text: str) -> None:
         if progress:
@@ -52,19 +57,32 @@ def repair(
             compiling_for_free(limits, tell),
             ThreadPoolExecutor(options.threads, "switchroute-window") as pool,
         ):
-            repairer = Repairer(Metal(layout), stack, limits, pool, seed, tell)
+            stack = Stack(layout, bottom_layer, top_layer, keep)
+            repairer = Repairer(Metal(layout), stack, kinds, limits, pool, seed, tell)
             before = repairer.report
             repairer.mend_all()
             if improve:
                 repairer.improve()
-        best, after = repairer.metal.layout, repairer.report
+            best, after = repairer.metal.layout, repairer.report
+            explanations = with_advice(
+                {fault: repairer.explanation(fault) for fault in after.faults},
+                repairer.metal,
+                stack,
+                lambda other: Repairer(repairer.metal, other, kinds, limits, pool, seed, str),
+                limits,
+                tell,
+            )
         changed = (
             new.name
             for old, new in zip(layout.nets, best.nets, strict=True)
             if old.wiring != new.wiring
         )
-        explanations = {fault: repairer.explanation(fault) for fault in after.faults}
-        return Repair(best, before, after, tuple(changed), explanations, time.monotonic() - started)
+        laid = {
+            shape.layer for _, element in new_elements(layout, best) for shape in element.shapes
+        }
+        unchecked = tuple(rule for rule in layout.unchecked_rules if laid & layout.unchecked[rule])
+        seconds = time.monotonic() - started
+        return Repair(best, before, after, tuple(changed), explanations, seconds, unchecked)
 
     with ThreadPoolExecutor(1, "switchroute-repair") as thread:
         future = thread.submit(work)

@@ -1,7 +1,7 @@
 """Repairs a design in rounds: group the faults, mend their windows, and widen those that fail."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import suppress
 from functools import partial
@@ -13,16 +13,18 @@ import numpy as np
 from switchroute.check.drc import check_metal
 from switchroute.check.drc.faults import DrcReport, Fault
 from switchroute.engine.limits import Limits, Stopped
-from switchroute.engine.memory import TooLarge
 from switchroute.layout import mending
 from switchroute.layout.grouping import Attempt, Group, Planner, gaps
 from switchroute.layout.outcomes import Explanation
 from switchroute.layout.parameters import LAYOUT
+from switchroute.layout.proof.faults import proof_for
 from switchroute.layout.region import Region
-from switchroute.layout.splice import Splice, splice
+from switchroute.layout.splice import Splice, pruned, splice
 from switchroute.layout.stack import Stack
+from switchroute.model.errors import TooLarge
 from switchroute.model.layout.geometry import PER_MICRON, Box
 from switchroute.model.layout.metal import Metal
+from switchroute.model.options import FaultKind
 
 Answer = TypeVar("Answer")
 Tell = Callable[[str], object]
@@ -42,44 +44,72 @@ class Repairer:
     """
 
     def __init__(
-        self, metal: Metal, stack: Stack, limits: Limits, pool: Executor, seed: int, tell: Tell
+        self,
+        metal: Metal,
+        stack: Stack,
+        kinds: tuple[FaultKind, ...],
+        limits: Limits,
+        pool: Executor,
+        seed: int,
+        tell: Tell,
     ) -> None:
-        self.metal, self._stack, self._limits = metal, stack, limits
+        self.metal, self._stack, self._kinds, self._limits = metal, stack, kinds, limits
         self._pool, self._tell = pool, tell
         self._random, self._planner = np.random.default_rng(seed), Planner(stack)
         self._index = {net.name: index for index, net in enumerate(metal.layout.nets)}
         self._checked: tuple[Metal, DrcReport] | None = None
         self._tried: dict[Fault, set[Attempt]] = {}
         self._explanations: dict[Fault, Explanation] = {}
+        self._in_vain: dict[Fault, set[Box]] = {}  # where a proof was looked for
+        self._attempts, self._is_trial = _ATTEMPTS, False
 
     @property
     def report(self) -> DrcReport:
         if self._checked is None or self._checked[0] is not self.metal:
-            self._checked = self.metal, check_metal(self.metal)
+            self._checked = self.metal, check_metal(self.metal, self._kinds)
         return self._checked[1]
 
     def explanation(self, fault: Fault) -> Explanation:
         return self._explanations.get(fault, _STOPPED)
 
-    def mend_all(self) -> None:
-        """Until the design is clean, or each fault has had every attempt."""
+    def mend_all(self, faults: Container[Fault] | None = None, attempts: int | None = None) -> None:
+        """Until the design is clean, or each fault is proven to stay or has had every attempt.
+
+        A trial is for only these faults, with only the first so many attempts and no proofs.
+        """
+        self._attempts, self._is_trial = _ATTEMPTS[:attempts], faults is not None
+        self._prune([fault for fault in self.report.faults if faults is None or fault in faults])
         while not self._limits.reached:
-            faults = self.report.faults
-            attempts = {fault: each for fault in faults if (each := self._next_attempt(fault))}
-            groups = self._planner.groups(filter(None, starmap(self._group, attempts.items())))
+            left = [fault for fault in self.report.faults if faults is None or fault in faults]
+            due = {fault: each for fault in left if (each := self._next_attempt(fault))}
+            groups = self._planner.groups(filter(None, starmap(self._group, due.items())))
             if not groups:
                 return
             taken = sum(len(group.faults) for group in groups)
             windows = f"{len(groups)} window{'s' * (len(groups) > 1)}"
-            self._tell(f"trying {taken} of {len(faults)} faults in {windows}")
+            self._tell(f"trying {taken} of {len(left)} faults in {windows}")
             tasks = [self._task(self._planner.region(group.tiles)) for group in groups]
             jobs = [partial(self._mend, *pair) for pair in zip(tasks, groups, strict=True)]
             for group, answer in zip(groups, self._in_order(jobs), strict=True):
                 if answer:
-                    self._conclude(group, attempts, *answer)
+                    self._conclude(group, due, answer.outcome, answer.explanation)
+
+    def _prune(self, faults: Sequence[Fault]) -> None:
+        """Remove the stubs that these faults lie at, where that mends them."""
+        mended = 0
+        for fault in faults:
+            for net in (self._index[name] for name in fault.nets if fault.kind != "open"):
+                if self._limits.reached or not self._is_movable(net, fault):
+                    continue
+                if outcome := pruned(self.metal, self._stack, net, fault.place):
+                    self.metal, mended = outcome.after, mended + 1
+                    break
+        if mended:
+            self._tell(f"removed {mended} stub{'s' * (mended > 1)}")
 
     def _next_attempt(self, fault: Fault) -> Attempt | None:
-        return next((each for each in _ATTEMPTS if each not in self._tried.get(fault, ())), None)
+        tried = self._tried.get(fault, ())
+        return next((each for each in self._attempts if each not in tried), None)
 
     def _group(self, fault: Fault, attempt: Attempt) -> Group | None:
         """The fault's own ground; none if it lies in metal that must stay."""
@@ -99,9 +129,11 @@ class Repairer:
     def _places(self, fault: Fault, net: int) -> list[Box]:
         if fault.kind == "open":
             return gaps(self.metal, net)
-        near = self.metal.wiring[net].near(fault.place)
-        is_movable = len(near) and not self.metal.layout.nets[net].is_supply
-        return [fault.place] if is_movable else []
+        return [fault.place] if self._is_movable(net, fault) else []
+
+    def _is_movable(self, net: int, fault: Fault) -> bool:
+        stays = net in self._stack.kept or self.metal.layout.nets[net].is_supply
+        return not stays and len(self.metal.wiring[net].near(fault.place)) > 0
 
     def _why_kept(self, net: int) -> str:
         if self.metal.layout.nets[net].is_supply:
@@ -111,7 +143,7 @@ class Repairer:
     def _task(self, region: Region) -> mending.Task:
         return mending.Task(self.metal, self._stack, region, self._limits, self._random.spawn(1)[0])
 
-    def _mend(self, task: mending.Task, group: Group) -> tuple[Splice | None, Explanation]:
+    def _mend(self, task: mending.Task, group: Group) -> mending.Mending:
         to_join = [self._index[fault.nets[0]] for fault in group.faults if fault.kind == "open"]
         corners = " ".join(f"{side:.1f}" for side in task.region.box.in_microns())
         due = time.monotonic() + _PROGRESS_SECONDS
@@ -122,10 +154,23 @@ class Repairer:
                 due = time.monotonic() + _PROGRESS_SECONDS
                 self._tell(f"window {corners}: {text}")
 
+        fault, *_ = group.faults
+        names = () if group.is_shared else (*fault.nets, *self.explanation(fault).conflict)
         try:
-            return mending.mend(task, group.faults, to_join, tell)
+            answer = mending.mend(
+                task, group.faults, to_join, [self._index[n] for n in names], tell
+            )
+            is_left = not (answer.outcome and answer.outcome.mends_a_fault)
+            if is_left and not group.is_shared and not self._is_trial:
+                nets = [self._index[name] for name in (*fault.nets, *answer.explanation.conflict)]
+                proof = proof_for(
+                    task, fault, nets, answer.spots, self._in_vain.setdefault(fault, set())
+                )
+                return answer._replace(explanation=proof or answer.explanation)
+            return answer
         except (TooLarge, MemoryError):
-            return None, Explanation("its window does not fit in memory", task.region.box)
+            why = Explanation("its window does not fit in memory", task.region.box)
+            return mending.Mending(None, why)
 
     def _conclude(
         self,
@@ -138,10 +183,9 @@ class Repairer:
         if outcome and outcome.mends_a_fault and not self._keep(outcome):
             return
         for fault in group.faults if not self._limits.reached else ():
-            attempt, tried = attempts[fault], self._tried.setdefault(fault, set())
-            tried |= {attempt, Attempt(attempt.margin, attempt.is_shared and len(group.faults) > 1)}
-            if explanation.is_proven or not self.explanation(fault).is_proven:
-                self._explanations[fault] = explanation
+            tried = self._tried.setdefault(fault, set())
+            tried |= {*_ATTEMPTS} if explanation.is_proven else {attempts[fault]}
+            self._explanations[fault] = explanation
 
     def improve(self) -> None:
         """Sweep windows over the die while that gains enough."""

@@ -10,6 +10,8 @@ from switchroute.engine.events import Listener
 from switchroute.engine.run import Run
 from switchroute.layout import exact
 from switchroute.layout.outcomes import WindowNet, WindowResult
+from switchroute.layout.proof.problems import of_window
+from switchroute.layout.proof.prover import Refutation, refute
 from switchroute.layout.region import Region
 from switchroute.layout.splice import splice
 from switchroute.layout.stack import Stack
@@ -56,10 +58,10 @@ def solve_window(
         seed=seed,
     )
     layout = layout.with_min_area(min_area)
-    stack = Stack(layout, bottom_layer, top_layer, keep)
-    metal = Metal(layout)
+    stack, metal = Stack(layout, bottom_layer, top_layer, keep), Metal(layout)
     box = window_box(layout, window)
     run, built = Run(layout.name, options, lambda solution: None, progress), list[Window]()
+    proofs: list[Refutation | None] = [None]
 
     def work() -> None:
         built.append(
@@ -68,9 +70,27 @@ def solve_window(
             )
         )
         solve(built[-1].routing_graph, run, None)
+        if run.is_feasible is False:
+            problem = of_window(built[-1].rip_up, stack, box)
+            proofs.append(refute(problem, layout, stack, run.limits, seed))
 
     supervise(work, run, stop)
-    return _result(run, built[-1] if built else None, metal, stack, box)
+    solved = _result(run, built[-1] if built else None, metal, stack, box)
+    return _with_proof(solved, proofs[-1]) if solved.result.status == "infeasible" else solved
+
+
+def _with_proof(solved: WindowResult, proof: Refutation | None) -> WindowResult:
+    """The window's graph is stricter than the rules, so that it has no routing proves nothing."""
+    if proof:
+        result = replace(solved.result, reason=proof.reason, conflict=proof.conflict)
+        return replace(solved, result=result, assumptions=proof.assumptions)
+    warning = (
+        "there is no routing on the window's tracks and ways into pins, but the rules may allow one"
+    )
+    result = replace(
+        solved.result, status="unknown", lower_bound=0, reason=None, conflict=(), warning=warning
+    )
+    return replace(solved, result=result)
 
 
 def window_box(layout: Layout, corners: Sequence[float]) -> Box:

@@ -1,6 +1,6 @@
 """Puts new wires into a design, if the rule check finds no new fault."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from switchroute.check.drc import faults_near
@@ -9,9 +9,10 @@ from switchroute.layout.dead_ends import without_dead_ends
 from switchroute.layout.region import Region
 from switchroute.layout.stack import Stack
 from switchroute.layout.window.rip_up import cut_wiring
+from switchroute.model.layout.design import Layout
 from switchroute.model.layout.geometry import Box
 from switchroute.model.layout.metal import Metal
-from switchroute.model.layout.wiring import Element, Wiring, straightened
+from switchroute.model.layout.wiring import Element, Patch, Wiring, straightened
 
 
 @dataclass(frozen=True)
@@ -55,19 +56,7 @@ def splice(metal: Metal, stack: Stack, change: Change) -> Splice:
         untrimmed[net] = _joined(outside, new, nets[net].wiring)
         outside = without_dead_ends(outside, old, new, metal.fixed_of(net), stack.grid)
         trimmed[net] = _joined(outside, new, nets[net].wiring)
-    changed = (element for net in trimmed for element in {*trimmed[net]} ^ {*nets[net].wiring})
-    box = Box.around(
-        [change.region.box, *(shape.box for element in changed for shape in element.shapes)]
-    )
-    old_faults = faults_near(metal, trimmed, box)
-
-    def checked(wiring: Mapping[int, Wiring]) -> Splice:
-        after = metal.with_wiring(wiring)
-        faults = faults_near(after, wiring, box)
-        return Splice(
-            change, metal, after, old_faults, faults, tuple(new_faults(old_faults, faults))
-        )
-
+    checked = _checker(metal, change, trimmed)
     outcome = checked(trimmed)
     named = {name for fault in outcome.new_faults for name in fault.nets}
     spared = {
@@ -80,6 +69,57 @@ def splice(metal: Metal, stack: Stack, change: Change) -> Splice:
         if spared
         else outcome
     )
+
+
+def pruned(metal: Metal, stack: Stack, net: int, place: Box) -> Splice | None:
+    """The design without a net's dead ends at a place, if that mends a fault and makes none.
+
+    Failing that, its patches there go too.
+    """
+    old, tried = metal.layout.nets[net].wiring, [metal.layout.nets[net].wiring]
+    there = [each for each in old if any(shape.box.touches(place) for shape in each.shapes)]
+    for kept in (old, [each for each in old if not isinstance(each, Patch) or each not in there]):
+        wiring = tuple(without_dead_ends(kept, there, (), metal.fixed_of(net), stack.grid))
+        if wiring not in tried:
+            tried.append(wiring)
+            outcome = _checker(metal, Change(Region.of_box(place), {}), {net: wiring})(
+                {net: wiring}
+            )
+            if outcome.mends_a_fault and not outcome.new_faults:
+                return outcome
+    return None
+
+
+def new_elements(before: Layout, after: Layout) -> Iterator[tuple[int, Element]]:
+    """Each with its net: the vias and patches that are new, and the wires that go further."""
+    for net, (old, new) in enumerate(zip(before.nets, after.nets, strict=True)):
+        if old.wiring != new.wiring:
+            known = [shape for each in straightened(old.wiring) for shape in each.shapes]
+            for element in {*new.wiring} - {*old.wiring}:
+                if not all(
+                    any(layer == n and box.contains(part) for layer, box, _ in known)
+                    for n, part, _ in element.shapes
+                ):
+                    yield net, element
+
+
+def _checker(
+    metal: Metal, change: Change, furthest: Mapping[int, Wiring]
+) -> Callable[[Mapping[int, Wiring]], Splice]:
+    """For new wiring of some nets that differs from the old no further out than this does."""
+    nets = metal.layout.nets
+    changed = (each for net, own in furthest.items() for each in {*own} ^ {*nets[net].wiring})
+    box = Box.around([change.region.box, *(shape.box for each in changed for shape in each.shapes)])
+    old_faults = faults_near(metal, furthest, box)
+
+    def checked(wiring: Mapping[int, Wiring]) -> Splice:
+        after = metal.with_wiring(wiring)
+        faults = faults_near(after, wiring, box)
+        return Splice(
+            change, metal, after, old_faults, faults, tuple(new_faults(old_faults, faults))
+        )
+
+    return checked
 
 
 def _joined(outside: Sequence[Element], new: Sequence[Element], before: Wiring) -> Wiring:

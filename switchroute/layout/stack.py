@@ -6,20 +6,26 @@ from itertools import pairwise
 
 import numpy as np
 
-from switchroute.graphs.arrays import Ints
+from switchroute.check.drc.rulebook import Rulebook
+from switchroute.graphs.arrays import Ints, typical
 from switchroute.layout.parameters import LAYOUT
+from switchroute.layout.probes import Probes
+from switchroute.layout.vias import is_plain, ranked_vias, smallest
 from switchroute.model.errors import require
 from switchroute.model.layout.design import Layout
-from switchroute.model.layout.geometry import Box
-from switchroute.model.layout.library import ViaMaster
+from switchroute.model.layout.geometry import Box, Shape
+from switchroute.model.layout.metal import Metal, Shapes
+from switchroute.model.layout.rules import UNBOUNDED
 from switchroute.model.layout.wiring import Element, Via, Wire
 
 
 class Stack:
-    """`layers` are the indices of those for new wire. `vias[lower, upper]` joins two layers.
+    """`layers` are the indices of those for new wire. `vias[lower, upper]` join two layers.
 
-    Nodes lie where a layer's `tracks` meet its `stops`, the tracks of the layers next to it.
-    `widest` is the width of the widest new metal on each layer.
+    Nodes lie where a layer's `tracks` meet its `stops`, the tracks of the layers next to it. Two
+    nodes are joined by the first of the `regular_vias` that fits there.
+    `widest` is the width of the widest new metal on each layer. A piece of it needs its layer's
+    `least_area`, and it may bend if that `has_jogs`.
     `kept[net]` says why a net's wiring must stay as it is.
     """
 
@@ -27,22 +33,56 @@ class Stack:
         self, layout: Layout, bottom: str | None, top: str | None, keep: Iterable[str]
     ) -> None:
         self.rules, self.grid, self.die = layout.layers, layout.grid, layout.die
-        self.layers = _chosen_layers(layout, bottom, top)
-        neighbours = list(pairwise(layout.routing_layers))
-        self.vias = {pair: via for pair in neighbours if (via := _best_via(layout, *pair))}
-        for lower, upper in pairwise(self.layers):
-            names = f"{self.rules[lower].name} and {self.rules[upper].name}"
-            require((lower, upper) in self.vias, f"no via joins {names}; define one in a LEF file")
-        self.tracks = {layer: _tracks(layout, [layer]) for layer in self.layers}
-        self.stops = {
-            layer: _tracks(layout, self._crossing(layout, layer)) for layer in self.layers
-        }
-        self.pitch = min(each.step for layer in self.layers for each in self.rules[layer].tracks)
-        self.via_cost = LAYOUT.via_cost * self.pitch
+        self.rulebook, probes = Rulebook(layout), Probes(layout)
+        self.layers, self.vias = _chosen_layers(layout, bottom, top), ranked_vias(layout, probes)
+        self.regular_vias = {}
+        for pair in pairwise(self.layers):
+            names = " and ".join(self.rules[layer].name for layer in pair)
+            require(pair in self.vias, f"no via joins {names}; define one in a LEF file")
+            best, *others = self.vias[pair]
+            others = smallest([best, *filter(is_plain, others)])
+            self.regular_vias[pair] = [best, *(via for via in others if via is not best)]
+        self.least_area = dict(zip(self.layers, probes.least_areas(self.layers), strict=True))
+        self.has_jogs = dict(zip(self.layers, probes.allow_jogs(self.layers), strict=True))
         self.widest = [layer.width for layer in self.rules]
-        for layer, box in (shape for via in self.vias.values() for shape in via.shapes):
+        for layer, box, _ in (shape for own in self.vias.values() for shape in own[0].shapes):
             self.widest[layer] = max(self.widest[layer], min(box.x2 - box.x1, box.y2 - box.y1))
+        self.tracks, self.stops = dict[int, Ints](), dict[int, Ints]()
+        lines = {layer: self._usable_tracks(layer) for layer in layout.routing_layers}
+        for layer in self.layers:
+            stops = np.unique(np.concatenate([lines[n] for n in self._crossing(layout, layer)]))
+            is_coarse = self.tightest_pitch(layer) > LAYOUT.max_stops_a_pitch * _usual_step(stops)
+            self.tracks[layer] = lines[layer]
+            self.stops[layer] = (
+                _apart(stops, self.tightest_pitch(layer) // 2) if is_coarse else stops
+            )
+        steps = [_usual_step(lines[layer]) for layer in self.layers if len(lines[layer]) > 1]
+        self.pitch = min(steps, default=self.tightest_pitch(self.layers[0]))
+        self.via_cost = LAYOUT.via_cost * self.pitch
         self.kept = _kept_nets(layout, [keep] if isinstance(keep, str) else list(keep))
+
+    def reach(self, metal: Metal) -> Ints:
+        """For each layer, how far from a window's nodes metal can matter to what is laid there."""
+        widths = np.array(self.widest)
+        return 2 * (np.maximum(self.rulebook.reach, metal.most_spacing) + widths) + self.via_cost
+
+    def clearance(self, layer: int) -> int:
+        """How far two pieces of new metal keep from each other."""
+        width = max(self.widest[layer], 1)
+        widest = Shapes.of([Shape(layer, Box(0, 0, width, width))], 0)
+        return int(self.rulebook.clearances(layer, widest, width)[0])
+
+    def tightest_pitch(self, layer: int) -> int:
+        """How close two wires may run."""
+        width = self.rules[layer].width
+        wire = Shapes.of([Shape(layer, Box(0, 0, width, width))], 0)
+        return width + int(self.rulebook.least_clearances(layer, wire)[0])
+
+    def _usable_tracks(self, layer: int) -> Ints:
+        """Of tracks that are far closer than wires can be, only some."""
+        tracks, pitch = all_tracks(self.rules[layer].tracks), self.tightest_pitch(layer)
+        is_dense = pitch > LAYOUT.max_tracks_a_pitch * _usual_step(tracks)
+        return _apart(tracks[tracks % self.grid == 0], pitch // 2) if is_dense else tracks
 
     def _crossing(self, layout: Layout, layer: int) -> list[int]:
         """The layers next to this one that cross it, or else the nearest that does."""
@@ -101,31 +141,21 @@ def _chosen_layers(layout: Layout, bottom: str | None, top: str | None) -> list[
     return layers
 
 
-def _tracks(layout: Layout, layers: list[int]) -> Ints:
-    runs = (run for layer in layers for run in layout.layers[layer].tracks)
-    return np.unique(np.concatenate([np.arange(run.start, run.stop, run.step) for run in runs]))
+def all_tracks(runs: Iterable[range]) -> Ints:
+    places = [np.arange(run.start, run.stop, run.step) for run in runs]
+    return np.unique(np.concatenate([np.zeros(0, np.int64), *places]))
 
 
-def _best_via(layout: Layout, lower: int, upper: int) -> ViaMaster | None:
-    """Of those with one cut and two pads, the one that reaches least across the tracks."""
+def _usual_step(places: Ints) -> int:
+    return int(typical(np.diff(places).astype(float))) if len(places) > 1 else UNBOUNDED
 
-    def reach(via: ViaMaster) -> tuple[int, bool, int]:
-        pads = [
-            (layout.layers[layer].is_horizontal, box)
-            for layer, box in via.shapes
-            if layer in (lower, upper)
-        ]
-        across = sum(max(-box.y1, box.y2) if flat else max(-box.x1, box.x2) for flat, box in pads)
-        return across, not via.is_default, sum(box.x2 - box.x1 + box.y2 - box.y1 for _, box in pads)
 
-    def suits(via: ViaMaster) -> bool:
-        layers, centre = [shape.layer for shape in via.shapes], Box(0, 0, 0, 0)
-        is_centred = all(shape.box.contains(centre) for shape in via.shapes)
-        return (
-            (via.bottom, via.top) == (lower, upper) and len({*layers}) == len(layers) and is_centred
-        )
-
-    return min(filter(suits, layout.vias.values()), key=reach, default=None)
+def _apart(places: Ints, distance: int) -> Ints:
+    """Some of these rising places, each at least this far from the one before."""
+    following, kept = places.searchsorted(places + max(distance, 1)), [0]
+    while kept[-1] < len(places):
+        kept.append(following[kept[-1]])
+    return places[kept[:-1]]
 
 
 def _kept_nets(layout: Layout, patterns: list[str]) -> dict[int, str]:

@@ -34,6 +34,10 @@ class InputError(ValueError):
         return f"{shortened(place)}: {self.cause}" if place else self.cause
 
 
+class TooLarge(InputError):
+    """An instance whose estimate of memory is past the limit, or more than is free."""
+
+
 def require(condition: bool, cause: str) -> None:
     """Raise `InputError(cause)` unless the condition holds."""
     if not condition:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 from switchroute.model.errors import require, require_weight
 
@@ -23,6 +24,23 @@ ROUTING_CUT_CLASSES = (
     "clash",
 )
 CUT_CLASSES = (*ROUTING_CUT_CLASSES, "vertex-splitting", "local", "node-partition", "two-cover")
+# What the check of a LEF/DEF design can find.
+FaultKind = Literal[
+    "open",
+    "short",
+    "spacing",
+    "area",
+    "end-of-line",
+    "corner",
+    "width",
+    "step",
+    "hole",
+    "enclosure",
+    "direction",
+    "shape",
+    "grid",
+]
+FAULT_KINDS: tuple[FaultKind, ...] = get_args(FaultKind)
 
 
 @dataclass(frozen=True)

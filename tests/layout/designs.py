@@ -1,6 +1,8 @@
 """The designs that the tests and benchmarks use, and seeded damage to them."""
 
 import random
+import re
+from collections import defaultdict
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -12,34 +14,29 @@ from switchroute.check.drc import faults_near
 from switchroute.model.layout.geometry import PER_MICRON, Box
 from switchroute.model.layout.metal import Metal
 from switchroute.model.layout.wiring import Wire
-from tests.layout import klayout_check
-from tests.layout.klayout_check import Rule
+from tests.layout.judge import judge
 
 ROOT = Path(__file__).parents[2]
 LAYOUTS = ROOT.parent / "shared" / "data" / "layouts"
 CELLS, ADDER = ROOT / "instances" / "cells.lef", ROOT / "instances" / "adder.def"
-ADDER_RULES = [
-    Rule("m1", 0.2, 0.08, (1.5, 0.4)),
-    Rule("v1", 0.24),
-    Rule("m2", 0.2, 0.14),
-    Rule("v2", 0.24),
-    Rule("m3", 0.3, 0.14),
-]
-SKY130 = ("gcd", "digital_pll", "gpio_control_block")
 OSU018 = ("cnt16", "mul8", "mac16-congested", "cnt16-placed", "mul8-placed")
+SKY130 = ("gcd", "digital_pll", "gpio_control_block")
+# The others go by their technology, which has one design.
+FOLDERS = {"gf180": "gf180", "ihp": "ihp-sg13g2", "asap7": "asap7"}
+ROUTED = ("cnt16", "mul8", *SKY130, "gf180", "ihp")
+NANOMETRE = PER_MICRON // 1000
 
 
 class Design(NamedTuple):
     path: Path
     lefs: list
-    rules: list
     min_area: float = 0
 
     def read(self, path=None):
         return switchroute.read_layout(path or self.path, self.lefs).with_min_area(self.min_area)
 
-    def klayout(self, path=None):
-        return klayout_check.check(path or self.path, self.lefs, self.rules)
+    def judged(self, path=None):
+        return judge(path or self.path, self.lefs, self.min_area)
 
     @property
     def options(self):
@@ -48,17 +45,13 @@ class Design(NamedTuple):
 
 def design(name):
     if name == "adder":
-        return Design(ADDER, [CELLS], ADDER_RULES)
+        return Design(ADDER, [CELLS])
     if not LAYOUTS.exists():
         pytest.skip("the layouts in ../shared are absent")
-    if name in OSU018:
-        folder = LAYOUTS / "osu018"
-        return Design(
-            folder / f"{name}.def", [folder / "osu018_stdcells.lef"], klayout_check.OSU018, 0.2
-        )
-    folder = LAYOUTS / "sky130hd"
-    lefs = [folder / "sky130hd.tlef", *sorted(folder.glob("*.lef"))]
-    return Design(folder / f"{name}.def", lefs, klayout_check.SKY130)
+    folder = LAYOUTS / ("osu018" if name in OSU018 else FOLDERS.get(name, "sky130hd"))
+    path = next(folder.glob("*.def")) if name in FOLDERS else folder / f"{name}.def"
+    lefs = sorted(folder.glob("*lef"), key=lambda lef: (not re.search("tech|tlef", lef.name), lef))
+    return Design(path, lefs, 0.2 if name in OSU018 else 0)
 
 
 @cache
@@ -66,35 +59,81 @@ def clean_adder():
     return switchroute.repair(design("adder").read(), threads=1).layout
 
 
-def damaged(layout, seed, shorts=10, ripped=0.1):
-    """With this share of the nets ripped out, and so many wires stretched until they short."""
-    chance = random.Random(seed)
-    free = [
-        n
-        for n, net in enumerate(layout.nets)
+def movable(layout):
+    return [
+        index
+        for index, net in enumerate(layout.nets)
         if net.wiring and not (net.is_supply or net.kept_because)
     ]
+
+
+def stripped(layout, seed):
+    """Without the wiring of one net that needs some."""
+    needing = [net for net in movable(layout) if len(layout.nets[net].pins) > 1]
+    return layout.with_wiring({random.Random(seed).choice(needing): ()})
+
+
+def damaged(layout, seed, shorts=10, ripped=0.1, detours=False):
+    """With this share of the nets ripped out, and so many wires stretched until they short.
+
+    With `detours` a wire is bent aside until it shorts, so that it is no stub to be removed.
+    """
+    chance, free = random.Random(seed), movable(layout)
     gone = chance.sample(free, round(ripped * len(free)))
     metal, free = Metal(layout.with_wiring(dict.fromkeys(gone, ()))), sorted({*free} - {*gone})
     while shorts:
         net = chance.choice(free)
         wiring = [*metal.layout.nets[net].wiring]
-        wire = wiring[index := chance.randrange(len(wiring))]
+        wire = wiring.pop(chance.randrange(len(wiring)))
         if not isinstance(wire, Wire) or not wire.length:
             continue
-        begin, end = wire.span
-        reach = chance.randrange(PER_MICRON // 2, 4 * PER_MICRON, layout.grid)
-        wiring[index] = longer = wire.part(
-            *chance.choice([(begin - reach, end), (begin, end + reach)])
+        reach = chance.choice((-1, 1)) * chance.randint(3, 25) * wire.width
+        reach -= reach % layout.grid
+        wires = _bent(wire, reach) if detours else [_stretched(wire, reach)]
+        changed, box = (
+            metal.with_wiring({net: (*wiring, *wires)}),
+            Box.around(w.line for w in wires),
         )
-        stretched = metal.with_wiring({net: tuple(wiring)})
         counts = [
-            sum(f.kind == "short" and len(f.nets) == 2 for f in faults_near(m, [], longer.line))
-            for m in (metal, stretched)
+            sum(f.kind == "short" and len(f.nets) == 2 for f in faults_near(m, [], box))
+            for m in (metal, changed)
         ]
-        if counts[1] > counts[0] and layout.die.contains(longer.line):
-            metal, shorts = stretched, shorts - 1
+        if counts[1] > counts[0] and layout.die.contains(box):
+            metal, shorts = changed, shorts - 1
     return metal.layout
+
+
+def _stretched(wire, reach):
+    begin, end = wire.span
+    return wire.part(begin + min(reach, 0), end + max(reach, 0))
+
+
+def _bent(wire, reach):
+    x1, y1, x2, y2 = wire.line
+    a1, b1, a2, b2 = wire.line.moved(*((0, reach) if wire.is_horizontal else (reach, 0)))
+    lines = (x1, y1, a1, b1), (a1, b1, a2, b2), (a2, b2, x2, y2)
+    return [Wire.plain(wire.layer, Box.between(*line), wire.width) for line in lines]
+
+
+def shaken(layout, seed, share=0.05):
+    """With this share of the wires and vias moved by up to two widths, and some off the grid."""
+    chance, step = random.Random(seed), layout.grid
+    far = max(
+        1,
+        2 * min(layer.width for layer in layout.layers if layer.width and not layer.is_cut) // step,
+    )
+
+    def moved(element):
+        x, y = (chance.randint(-far, far) * step * (chance.random() < share) for _ in range(2))
+        x += layout.source.unit * (chance.random() < share / 10)
+        fields = (name for name in element._fields if name[0] in "xy")
+        return element._replace(
+            **{name: getattr(element, name) + (x if name[0] == "x" else y) for name in fields}
+        )
+
+    return layout.with_wiring(
+        {net: tuple(map(moved, layout.nets[net].wiring)) for net in movable(layout)}
+    )
 
 
 SMALL = """VERSION 5.8 ;
@@ -120,7 +159,7 @@ def small(folder, nets, components="", extra="", lef=""):
     """A design of 6 x 6 microns on the bundled library."""
     (folder / "more.lef").write_text(lef)
     (folder / "small.def").write_text(SMALL.format(components, extra, nets))
-    return Design(folder / "small.def", [CELLS, folder / "more.lef"], ADDER_RULES)
+    return Design(folder / "small.def", [CELLS, folder / "more.lef"])
 
 
 def io_pins(**places):
@@ -130,41 +169,38 @@ def io_pins(**places):
 
 
 def disagreements(design, path):
-    """What `drc` and KLayout do not both find, but for faults that involve no wire."""
-    layout, theirs = design.read(path), design.klayout(path)
-    ours, found = switchroute.drc(layout).faults, []
+    """What `drc` and the judge do not both find."""
+    layout, theirs = design.read(path), design.judged(path)
+    ours = switchroute.drc(layout).faults
     shorts = [{*fault.nets} for fault in ours if fault.kind == "short"]
     shorted = set().union(*shorts)
     # KLayout sees an open net as whole if other nets' wires happen to join it.
     opens = {fault.nets[0] for fault in ours if fault.kind == "open"}
-    found += [
+    found = [
         ("open", net) for net in opens ^ theirs.opens if net not in shorted or net in theirs.opens
     ]
     found += [("short", nets) for nets in theirs.shorts if not nets <= shorted]
-    found += [
-        ("short", nets)
-        for nets in shorts
-        if len(nets) == 2 and not nets & opens and not any(nets <= group for group in theirs.shorts)
+    found += [("short", nets) for nets in shorts if not any(nets <= each for each in theirs.shorts)]
+    own = [(f.kind, f.layer, f.place) for f in ours if f.kind not in ("open", "short")]
+    others = [
+        (kind, layer, Box(*(side * NANOMETRE for side in box)))
+        for kind, layer, box in theirs.violations
     ]
-    wiring = Metal(layout).everything()
-    wiring, names = wiring[wiring.is_wiring], [layer.name for layer in layout.layers]
-    for kind in ("spacing", "area"):
-        own = [(fault.layer, fault.place) for fault in ours if fault.kind == kind]
-        others = [
-            (layer, Box(*(side * PER_MICRON // 1000 for side in box)))
-            for layer, box in getattr(theirs, kind)
+    # Where nets short, KLayout sees one shape, with other edges than the two have.
+    margin = 6 * max(layer.width for layer in layout.layers[:5])
+    merged = [fault.place.grown(margin) for fault in ours if fault.kind == "short"]
+    for who, these, those in (("drc", own, others), ("judge", others, own)):
+        known = defaultdict(list)
+        for kind, layer, box in those:
+            known[kind, layer].append(box)
+        found += [
+            (who, kind, layer, box.in_microns())
+            for kind, layer, box in these
+            if not any(map(box.touches, known[kind, layer] + merged))
         ]
-        others = [
-            (layer, box) for layer, box in others if names.index(layer) in wiring.near(box).layer
-        ]
-        # Where nets short, KLayout sees one shape with its own notches and area.
-        merged = [
-            (fault.layer, fault.place.grown(PER_MICRON)) for fault in ours if fault.kind == "short"
-        ]
-        for these, those in ((own, others), (others, own)):
-            found += [
-                (kind, layer, box.in_microns())
-                for layer, box in these
-                if not any(layer == at and box.touches(near) for at, near in those + merged)
-            ]
     return found
+
+
+def new_findings(before, after):
+    """What the judge finds after a repair: any open or short, and any new violation."""
+    return [*after.opens, *after.shorts, *(after.violations - before.violations)]

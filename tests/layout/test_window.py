@@ -5,11 +5,11 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
+from switchroute.layout.nearby import near_pairs
 
 import switchroute
 from switchroute.engine.limits import Limits
 from switchroute.layout.exact import routable_window
-from switchroute.layout.nearby import near_pairs
 from switchroute.layout.region import Region
 from switchroute.layout.single_window import window_box
 from switchroute.layout.stack import Stack

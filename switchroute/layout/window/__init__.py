@@ -2,8 +2,10 @@
 
 rip_up    which wires lie inside, and the terminals that they leave
 fixed     what the metal that stays allows
-access    vias onto pins that the tracks miss
+access    vias and stubs onto pins that the tracks miss
 tracks    the nodes, wires and vias on the real tracks
-clashes   the rules between new pieces of metal
-window    all that as a routing graph, and the way back to wires
+clashes   the pieces of new metal that lie too close together
+wiring    the way back from edges to wires
+separator the rule check on a routing, with its faults as nogoods
+window    all that as a routing graph
 """

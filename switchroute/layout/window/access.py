@@ -1,65 +1,226 @@
-"""Ways into terminals that the regular nodes miss: vias onto them, and nodes inside them."""
+"""Ways into terminals that the regular nodes miss: vias and stubs onto them, and nodes inside.
 
-from collections.abc import Mapping
+The order is that of Kahng, Wang and Xu, "The Tao of PAO" (DAC 2020): where tracks cross, elsewhere
+on a track, and beside one; with the pad inside the pin if it can be.
+"""
+
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from switchroute.check.drc.nearby import among, between, contains, grown, near_pairs
 from switchroute.graphs.arrays import Flags, Ints, ranges
-from switchroute.layout.nearby import grown
 from switchroute.layout.parameters import LAYOUT
 from switchroute.layout.region import Region
 from switchroute.layout.stack import Stack
+from switchroute.layout.vias import pad
 from switchroute.layout.window.fixed import FixedLayer, piece_owners
-from switchroute.layout.window.pieces import VIA, PieceBoxes, lines, points, via_boxes
-from switchroute.model.layout.library import ViaMaster
+from switchroute.layout.window.pieces import NO_VIA, VIA, PieceBoxes, lines, points, via_boxes
+from switchroute.layout.window.rip_up import RipUp
+from switchroute.model.layout.geometry import Box
+from switchroute.model.layout.wiring import Via
 
-# A via stands where a track meets a stop, or elsewhere on a track, or beside one.
+# A way in lies where a track meets a stop, or elsewhere on a track, or beside one.
 _ON_STOP, _ON_TRACK, _OFF_TRACK = range(3)
+# It is the one that a net has now; its pad lies inside the terminal; it sticks out; or it is so
+# close to other metal that only the rule check can tell whether it fits.
+_OLD, _INSIDE, _OVERHANGING, _DOUBTFUL = range(4)
 
 
-class AccessVias(NamedTuple):
-    """Vias `at` some points onto terminals, each from a `node` on a track of the `layer`."""
+class Access(NamedTuple):
+    """Ways onto terminals on the layer `landing`, each `at` a point, from a `node` on a `layer`.
 
-    master: ViaMaster
-    layer: int
+    Each has one of the finder's `vias`, or none; and a stub of wire, if the node is elsewhere.
+    """
+
+    via: Ints
+    layer: Ints
+    landing: Ints
     terminal: Ints
     node: Ints
     at: Ints
     rank: Ints
+    fit: Ints
 
-    def take(self, chosen: Ints | Flags) -> "AccessVias":
-        return AccessVias(*self[:2], *(column[chosen] for column in self[2:]))
+    @classmethod
+    def joined(cls, parts: Sequence["Access"]) -> "Access":
+        none, nowhere = np.zeros(0, np.int64), np.zeros((0, 2), np.int64)
+        empty = cls(none, none, none, none, nowhere, nowhere, none, none)
+        return cls(*map(np.concatenate, zip(empty, *parts, strict=True)))
 
-    def boxes(self, stack: Stack, piece: Ints, nodes: Ints) -> dict[int, PieceBoxes]:
-        """The via's own, and the stub of wire from a node beside it."""
-        boxes = via_boxes(self.master, self.at, piece, {self.layer: nodes})
-        stub = grown(lines(self.node, self.at), stack.rules[self.layer].width // 2)
-        stubs = PieceBoxes.of(VIA, stub, piece, nodes, nodes).take(self.rank == _OFF_TRACK)
-        return {**boxes, self.layer: PieceBoxes.joined([boxes[self.layer], stubs])}
+    def take(self, chosen: Ints | Flags) -> "Access":
+        return Access(*(column[chosen] for column in self))
+
+    @property
+    def is_doubtful(self) -> Flags:
+        return self.fit == _DOUBTFUL
 
 
-def access_vias(
-    fixed: Mapping[int, FixedLayer], stack: Stack, region: Region, terminal_net: Ints
-) -> list[AccessVias]:
-    """The irregular ones are kept only for terminals that have few others."""
-    found = []
-    for (lower, upper), master in stack.vias.items():
-        for layer, landing in ((upper, lower), (lower, upper)):
-            if layer in stack.layers:
-                vias = _candidates(fixed[landing], stack, master, layer, landing)
-                vias = vias.take(region.holds(*vias.node.T))
-                pieces = np.arange(len(vias.terminal))
-                owner = piece_owners(fixed, vias.boxes(stack, pieces, pieces), len(pieces))
-                found.append((landing, vias.take(owner == terminal_net[vias.terminal])))
-    counts = np.zeros((len(terminal_net), 3), np.int64)
-    for _, vias in found:
-        np.add.at(counts, (vias.terminal, vias.rank), 1)
+class AccessFinder:
+    """Finds the `ways` into the terminals. Those of the `thorough` nets get many more.
+
+    `vias` lie at the origin, and begin with those of the stack.
+    """
+
+    def __init__(
+        self,
+        fixed: Mapping[int, FixedLayer],
+        stack: Stack,
+        region: Region,
+        rip_up: RipUp,
+        thorough: Collection[int],
+    ) -> None:
+        self._fixed, self._stack, self._region, self._rip_up = fixed, stack, region, rip_up
+        self.vias = [Via(master, 0, 0) for own in stack.vias.values() for master in own]
+        terminals, best = len(rip_up.terminal_net), [own[0] for own in stack.vias.values()]
+        is_near = (rip_up.fixed.pin >= 0) & region.reaches(rip_up.fixed.boxes, 0)
+        is_pin = among(rip_up.terminal[is_near & (rip_up.terminal >= 0)], terminals)
+        is_thorough = is_pin & np.isin(rip_up.terminal_net, list(thorough))
+        every = range(len(self.vias))
+        usual = [via for via in every if self.vias[via].master in best]
+        ways = self._fitting([*self._onto(np.ones(terminals, bool), usual)])
+        inside = np.bincount(ways.terminal[ways.fit == _INSIDE], minlength=terminals)
+        is_wanting = is_thorough | (is_pin & (inside < LAYOUT.wanted_access[0]))
+        others = [*self._onto(is_wanting, [NO_VIA, *(via for via in every if via not in usual)])]
+        ways = Access.joined([ways, self._fitting(others)])
+        is_thorough |= is_pin & ~among(ways.terminal, terminals)
+        further = [*self._old(), *self._onto(is_thorough, [NO_VIA, *every], is_thorough=True)]
+        ways = Access.joined([ways, self._fitting(further, with_doubtful=True)])
+        ways = _best(ways, is_thorough)
+        self.ways = ways.take(~self._is_regular(ways))
+
+    def boxes(self, ways: Access, nodes: Ints) -> dict[int, PieceBoxes]:
+        """The vias' own, and the stubs. Each way is the piece of its index, and has this node."""
+        parts: dict[int, list[PieceBoxes]] = {}
+        for via, layer in np.unique(np.stack((ways.via, ways.layer), axis=1), axis=0).tolist():
+            own = np.flatnonzero((ways.via == via) & (ways.layer == layer))
+            stub = grown(lines(ways.node[own], ways.at[own]), self._stack.rules[layer].width // 2)
+            stubs = PieceBoxes.of(VIA, stub, own, nodes[own], nodes[own])
+            pads = (
+                {}
+                if via == NO_VIA
+                else via_boxes(self.vias[via], ways.at[own], own, {layer: nodes[own]})
+            )
+            for index, boxes in (*pads.items(), (layer, stubs.take(ways.rank[own] == _OFF_TRACK))):
+                parts.setdefault(index, []).append(boxes)
+        return {layer: PieceBoxes.joined(own) for layer, own in parts.items()}
+
+    def _fitting(self, parts: Sequence[Access], with_doubtful: bool = False) -> Access:
+        """Those in the region that the fixed metal leaves room for."""
+        ways = Access.joined(parts)
+        can_jog = np.array([self._stack.has_jogs.get(n, False) for n in range(len(self._fixed))])
+        ways = ways.take(
+            self._region.holds(*ways.node.T) & (can_jog[ways.layer] | (ways.rank != _OFF_TRACK))
+        )
+        if not (count := len(ways.via)):
+            return ways
+        boxes, net = self.boxes(ways, np.arange(count)), self._rip_up.terminal_net[ways.terminal]
+        fits = piece_owners(self._fixed, boxes, count) == net
+        if with_doubtful:
+            ways.fit[~fits & (ways.fit != _OLD)] = _DOUBTFUL
+            fits = piece_owners(self._fixed, boxes, count, FixedLayer.possible_owners) == net
+        return ways.take(fits)
+
+    def _onto(
+        self, is_wanted: Flags, vias: Sequence[int], is_thorough: bool = False
+    ) -> Iterator[Access]:
+        """Ways with these vias onto these terminals, from the layers for new wire."""
+        stack, targets = self._stack, {}
+        for landing, fixed in self._fixed.items():
+            own = np.append(is_wanted, False)[fixed.terminal]
+            if own.any() and (own := own & ~_is_plain_wire(fixed.boxes, stack, landing)).any():
+                targets[landing] = fixed.boxes[own], fixed.terminal[own]
+        for via in vias:
+            for landing, (boxes, terminal) in targets.items():
+                layer, square = landing, Box(0, 0, 0, 0).grown(stack.rules[landing].width // 2)
+                if via != NO_VIA:
+                    master = self.vias[via].master
+                    layer = {master.bottom: master.top, master.top: master.bottom}.get(landing, -1)
+                if layer in stack.layers:
+                    pads = (
+                        (square, square)
+                        if via == NO_VIA
+                        else (pad(master, landing), pad(master, layer))
+                    )
+                    box, node, at = _places(boxes, pads, stack, layer, is_thorough)
+                    is_inside = contains(boxes[box], np.tile(at, 2) + np.array(pads[0]))
+                    fit = np.where(is_inside, _INSIDE, _OVERHANGING)
+                    ways = self._ways(via, layer, landing, terminal[box], node, at, fit)
+                    yield ways if via != NO_VIA else ways.take(ways.rank == _OFF_TRACK)
+
+    def _ways(
+        self, via: int, layer: int, landing: int, terminal: Ints, node: Ints, at: Ints, fit: Ints
+    ) -> Access:
+        along = self._stack.axis(layer)
+        is_on_stop = np.isin(at[:, along], self._stack.stops[layer])
+        rank = np.select([(at != node).any(axis=1), ~is_on_stop], [_OFF_TRACK, _ON_TRACK], _ON_STOP)
+        same = (np.full(len(at), each) for each in (via, layer, landing))
+        return Access(next(same), next(same), next(same), terminal, node, at, rank, fit)
+
+    def _old(self) -> Iterator[Access]:
+        """The vias that lie on pins now, each from the nearest track."""
+        rip_up, stack, places = self._rip_up, self._stack, dict[Via, list[tuple[int, int]]]()
+        for via in (each for own in rip_up.inside for each in own if isinstance(each, Via)):
+            places.setdefault(via._replace(x=0, y=0), []).append((via.x, via.y))
+        for via, old in places.items():
+            if via not in self.vias:
+                self.vias.append(via)
+            ends = via.master.bottom, via.master.top
+            for landing, layer in (ends, ends[::-1]):
+                is_pin = (rip_up.fixed.layer == landing) & (rip_up.fixed.pin >= 0)
+                pins = np.flatnonzero(is_pin & (rip_up.terminal >= 0))
+                if layer not in stack.layers or not len(pins):
+                    continue
+                turned = pad(via.master, landing).turned(via.orientation)
+                index, pin = near_pairs(
+                    np.tile(old, 2) + np.array(turned), rip_up.fixed.boxes[pins]
+                )
+                at, along = np.array(old)[index], stack.axis(layer)
+                node = points(along, at[:, along], _nearest(stack.tracks[layer], at[:, 1 - along]))
+                terminal, fit = rip_up.terminal[pins[pin]], np.full(len(at), _OLD)
+                yield self._ways(self.vias.index(via), layer, landing, terminal, node, at, fit)
+
+    def _is_regular(self, ways: Access) -> Flags:
+        """Whether a way is the best via between two regular nodes, and so is an edge anyway."""
+        is_regular = np.zeros(len(ways.via), bool)
+        for pair, (best, *_) in self._stack.regular_vias.items():
+            own = np.flatnonzero(ways.via == self.vias.index(Via(best, 0, 0)))
+            is_regular[own] = (ways.rank[own] == _ON_STOP) & (ways.fit[own] != _DOUBTFUL)
+            for layer in pair:
+                across = ways.at[own, 1 - self._stack.axis(layer)]
+                is_regular[own] &= np.isin(across, self._stack.tracks[layer])
+        return is_regular
+
+
+def _best(ways: Access, is_thorough: Flags) -> Access:
+    """One for each node and terminal, and irregular ones only for terminals that have few others.
+
+    The old ones all stay, and a thorough terminal gets several for a node.
+    """
+    away = abs(ways.at - ways.node).sum(axis=1)
+    ways = ways.take(np.lexsort((ways.via, away, ways.fit)))
+    spot = np.column_stack((ways.terminal, ways.layer, ways.node))
+    ways = ways.take(_nth(np.column_stack((spot, ways.at, ways.via))) == 0)
+    nth = _nth(np.column_stack((ways.terminal, ways.layer, ways.node)))
+    counts = np.zeros((len(is_thorough), 3), np.int64)
+    is_first = (nth == 0) & ~ways.is_doubtful
+    np.add.at(counts, (ways.terminal[is_first], ways.rank[is_first]), 1)
     is_wanted = counts.cumsum(axis=1) - counts < np.array([1, *LAYOUT.wanted_access])
-    return [
-        vias.take(is_wanted[vias.terminal, vias.rank] & ~_is_regular(vias, stack, landing))
-        for landing, vias in found
-    ]
+    is_kept = (ways.fit == _OLD) | (is_first & is_wanted[ways.terminal, ways.rank])
+    more = np.flatnonzero(is_thorough[ways.terminal] & ~is_kept)
+    more = more[np.lexsort((ways.rank[more], ways.fit[more], nth[more] // 2))]
+    is_kept[more[_nth(ways.terminal[more, None]) < LAYOUT.thorough_access]] = True
+    return ways.take(is_kept)
+
+
+def _nth(rows: Ints) -> Ints:
+    """For each row, how many before it are the same."""
+    order = np.lexsort(rows.T)
+    is_first = np.diff(rows[order], axis=0, prepend=2**60).any(axis=1)
+    nth, each = np.empty(len(rows), np.int64), np.arange(len(rows))
+    nth[order] = each - np.maximum.accumulate(each * is_first)
+    return nth
 
 
 def inner_nodes(fixed: FixedLayer, stack: Stack, layer: int) -> Ints:
@@ -71,58 +232,63 @@ def inner_nodes(fixed: FixedLayer, stack: Stack, layer: int) -> Ints:
     return points(along, middle.repeat(size), stack.tracks[layer][ranges(first, size)])
 
 
-def _candidates(
-    fixed: FixedLayer, stack: Stack, master: ViaMaster, layer: int, landing: int
-) -> AccessVias:
-    """Vias whose pad lies in a box of a terminal, or in the middle of one that is too narrow."""
-    pads, along, grid = dict(master.shapes), stack.axis(layer), stack.grid
-    is_wanted = (fixed.terminal >= 0) & ~_is_plain_wire(fixed.boxes, stack, landing)
-    room, terminal = fixed.boxes[is_wanted] - np.array(pads[landing]), fixed.terminal[is_wanted]
-    low, high = -(-room[:, :2] // grid) * grid, room[:, 2:] // grid * grid
-    middle = (room[:, :2] + room[:, 2:]) // (2 * grid) * grid
-    low, high = np.where(low <= high, low, middle), np.where(low <= high, high, middle)
+def _places(
+    boxes: Ints, pads: tuple[Box, Box], stack: Stack, layer: int, is_thorough: bool
+) -> tuple[Ints, Ints, Ints]:
+    """Where the first pad lies in a box, or in the middle of one that is too narrow.
 
-    # The pad on the tracks' layer must overlap the wire, or there would be a notch between them.
-    reach = min(-pads[layer][1 - along], pads[layer][3 - along]) + stack.rules[layer].width // 2
-    first, size = _within(
-        stack.tracks[layer], low[:, 1 - along] - reach, high[:, 1 - along] + reach
+    A thorough search also lets the pad just cover a narrow box, and lets it stick out of any.
+    Returns each place's box, the node on the layer of the second pad, and the place.
+    """
+    along, grid, index = stack.axis(layer), stack.grid, np.arange(len(boxes))
+    room = boxes - np.array(pads[0])
+    middle = np.tile((room[:, :2] + room[:, 2:]) // (2 * grid) * grid, 2)
+    if is_thorough:
+        within = grown(boxes, -(np.minimum(*(boxes[:, 2:] - boxes[:, :2]).T) // 4))
+        room = np.concatenate((room, between(room, room)[0], within))
+        middle, index = np.tile(middle, (3, 1)), np.tile(index, 3)
+    low, high = -(-room[:, :2] // grid) * grid, room[:, 2:] // grid * grid
+    low, high = (
+        np.where(low <= high, low, middle[:, :2]),
+        np.where(low <= high, high, middle[:, 2:]),
     )
-    box, track = np.arange(len(room)).repeat(size), stack.tracks[layer][ranges(first, size)]
-    stops = stack.stops[layer]
+
+    # The pad on the tracks' layer should overlap the wire, or there would be a notch between them.
+    tracks, stops, half = stack.tracks[layer], stack.stops[layer], stack.rules[layer].width // 2
+    reach = min(-pads[1][1 - along], pads[1][3 - along]) + half
+    first, size = _within(tracks, low[:, 1 - along] - reach, high[:, 1 - along] + reach)
+    lonely = np.flatnonzero(size <= 0)
+    box = np.append(np.arange(len(room)).repeat(size.clip(0)), lonely)
+    track = np.append(
+        tracks[ranges(first, size.clip(0))], _nearest(tracks, middle[lonely, 1 - along])
+    )
     first, size = _within(stops, low[box, along], high[box, along])
-    after, before = stops[first.clip(max=len(stops) - 1)], stops[first - 1]
-    first -= (size == 0) & (abs(low[box, along] - before) < abs(after - high[box, along]))
-    size = np.maximum(size, 1)
-    stop = stops[ranges(first, size).clip(0, len(stops) - 1)]
-    box, track = box.repeat(size), track.repeat(size)
-    at = points(along, stop, track).clip(low[box], high[box])
-    rank = np.select(
-        [at[:, 1 - along] != track, at[:, along] != stop], [_OFF_TRACK, _ON_TRACK], _ON_STOP
-    )
-    vias = AccessVias(master, layer, terminal[box], points(along, at[:, along], track), at, rank)
-    vias = vias.take(abs(vias.at - vias.node).sum(axis=1).argsort(kind="stable"))
-    return vias.take(
-        np.unique(np.column_stack((vias.terminal, vias.node)), axis=0, return_index=True)[1]
-    )
+    spots = [stops[ranges(first, size)], _nearest(stops, middle[box[size == 0], along])]
+    chosen = [np.arange(len(box)).repeat(size), np.flatnonzero(size == 0)]
+    for side in (low, middle, high) if is_thorough else ():
+        spots.append(side[box, along])
+        chosen.append(np.arange(len(box)))
+    box, track = box[np.concatenate(chosen)], track[np.concatenate(chosen)]
+    at = points(along, np.concatenate(spots), track).clip(low[box], high[box])
+    return index[box], points(along, at[:, along], track), at
 
 
 def _is_plain_wire(boxes: Ints, stack: Stack, layer: int) -> Flags:
     """Whether a box is a wire on a track, which the regular vias reach."""
     if layer not in stack.layers:
         return np.zeros(len(boxes), bool)
-    low, high = boxes[:, 1 - stack.axis(layer) :: 2].T
-    return (high - low == stack.rules[layer].width) & np.isin(
+    along = stack.axis(layer)
+    low, high = boxes[:, 1 - along :: 2].T
+    is_on_track = (high - low == stack.rules[layer].width) & np.isin(
         (low + high) // 2, stack.tracks[layer]
     )
+    return is_on_track & (_within(stack.stops[layer], *boxes[:, along::2].T)[1] > 1)
 
 
-def _is_regular(vias: AccessVias, stack: Stack, landing: int) -> Flags:
-    """Whether a via joins two regular nodes, and so is in the graph anyway."""
-    if landing not in stack.layers:
-        return np.zeros(len(vias.rank), bool)
-    return (vias.rank == _ON_STOP) & np.isin(
-        vias.at[:, 1 - stack.axis(landing)], stack.tracks[landing]
-    )
+def _nearest(places: Ints, wanted: Ints) -> Ints:
+    first = places.searchsorted(wanted)
+    before, after = places[(first - 1).clip(0)], places[first.clip(max=len(places) - 1)]
+    return np.where(abs(wanted - before) < abs(after - wanted), before, after)
 
 
 def _within(places: Ints, low: Ints, high: Ints) -> tuple[Ints, Ints]:

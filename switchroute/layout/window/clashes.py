@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from switchroute.check.drc.nearby import between, both, grown, near_pairs
+from switchroute.engine.limits import Limits
 from switchroute.graphs.arrays import Ints, ranges
-from switchroute.layout.nearby import between, both, grown, near_pairs
 from switchroute.layout.stack import Stack
 from switchroute.layout.window.fixed import FixedLayer
 from switchroute.layout.window.pieces import (
@@ -27,14 +28,20 @@ class ClashFinder:
     """Finds the `clashes`. `boxes[layer]` are those of all pieces, patches included."""
 
     def __init__(
-        self, tracks: TrackGraph, fixed: Mapping[int, FixedLayer], stack: Stack, nodes: int
+        self,
+        tracks: TrackGraph,
+        fixed: Mapping[int, FixedLayer],
+        stack: Stack,
+        nodes: int,
+        limits: Limits,
     ) -> None:
         self._tracks, self._fixed, self._stack = tracks, fixed, stack
-        self._next_piece = len(tracks.edges.cost) + nodes
+        self.first_patch = self._next_piece = len(tracks.edges.cost) + nodes
         self._found, self._patches = [np.zeros((0, 3), np.int64)], [np.zeros((0, 2), np.int64)]
         self.boxes = tracks.boxes
         for layer, own in self.boxes.items():
-            if layer in stack.layers and stack.rules[layer].min_area:
+            limits.check()
+            if layer in stack.layers and stack.least_area[layer]:
                 self.boxes[layer] = PieceBoxes.joined([own, self._add_patches(layer, own)])
             self._add_clashes(layer, self.boxes[layer])
             if layer in stack.layers:
@@ -58,9 +65,7 @@ class ClashFinder:
         """Two pieces on one track may be close if the wire between them leaves no notch."""
         tracks, stack = self._tracks, self._stack
         ends = np.where(own.ends == NO_NODE, -1 - own.piece[:, None], own.ends)
-        a, b = near_pairs(
-            own.boxes, own.boxes, max(1, stack.rules[layer].spacing(stack.widest[layer])), ends
-        )
+        a, b = near_pairs(own.boxes, own.boxes, stack.clearance(layer), ends)
         if layer not in stack.layers:
             self._add(own.piece[a], own.piece[b])
             return
@@ -116,20 +121,19 @@ class ClashFinder:
     def _add_patches(self, layer: int, own: PieceBoxes) -> PieceBoxes:
         """Two vias that are too small together get wire on both sides; without room, they clash."""
         tracks, stack, rules = self._tracks, self._stack, self._stack.rules[layer]
+        least = stack.least_area[layer]
         pads = own.take((own.kind == VIA) & (own.ends[:, 0] != NO_NODE))
         pads = pads.take(np.unique(pads.piece, return_index=True)[1])
         area, node = (pads.boxes[:, 2:] - pads.boxes[:, :2]).prod(axis=1), pads.ends[:, 0]
-        is_tiny = area < rules.min_area
+        is_tiny = area < least
         pads, area, node = pads.take(is_tiny), area[is_tiny], node[is_tiny]
-        reach = (
-            max(0, rules.min_area - 2 * int(area.min(initial=rules.min_area))) // rules.width + 1
-        )
+        reach = max(0, least - 2 * int(area.min(initial=least))) // rules.width + 1
         a, b = near_pairs(
             pads.boxes, pads.boxes, reach, np.arange(len(node)).repeat(2).reshape(-1, 2)
         )
         gap, along = between(pads.boxes[a], pads.boxes[b])[1], stack.axis(layer)
         joint = np.where(gap[:, along] > 0, gap[:, along] * rules.width, -gap.prod(axis=1))
-        missing = rules.min_area - (area[a] + area[b] + joint)
+        missing = least - (area[a] + area[b] + joint)
         is_small = (missing > 0) & (tracks.track[node[a]] == tracks.track[node[b]])
         a, b, grid = a[is_small], b[is_small], stack.grid
         beyond = -(-missing[is_small] // (2 * rules.width)) - rules.width // 2

@@ -1,15 +1,16 @@
 """What the metal that stays allows: which pieces are free, which one net's, and which closed."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
+from switchroute.check.drc.nearby import between, both, contains, near_pairs
+from switchroute.check.drc.sweep import merged
 from switchroute.graphs.arrays import Flags, Ints, ranges
-from switchroute.layout.nearby import between, both, contains, near_pairs
-from switchroute.layout.parameters import LAYOUT
 from switchroute.layout.stack import Stack
 from switchroute.layout.window.pieces import JOG, NO_NODE, VIA, WIRE, PieceBoxes
 from switchroute.layout.window.rip_up import RipUp
+from switchroute.model.layout.metal import Shapes
 from switchroute.routing.problem.routing_graph import ANY_NET, NO_NET
 
 
@@ -19,13 +20,22 @@ class FixedLayer:
     def __init__(self, rip_up: RipUp, stack: Stack, layer: int) -> None:
         self._rules, self._die = stack.rules[layer], np.array([stack.die])
         on_layer = rip_up.fixed.layer == layer
-        boxes, terminal = rip_up.fixed.boxes[on_layer], rip_up.terminal[on_layer]
+        shapes, terminal = rip_up.fixed[on_layer], rip_up.terminal[on_layer]
         is_own = (terminal >= 0) & (not self._rules.is_cut)
-        own, own_terminal = _maximal(boxes[is_own], terminal[is_own])
-        self.boxes = np.concatenate((own, boxes[~is_own]))
-        self.terminal = np.append(own_terminal, np.full((~is_own).sum(), -1))
+        own, own_terminal = shapes[is_own], terminal[is_own]
+        rectangles = merged(own.boxes, own_terminal).rectangles
+        whole, whole_terminal = own[rectangles[:, 4]], own_terminal[rectangles[:, 4]]
+        whole.boxes[:] = rectangles[:, :4]
+        # What a terminal's shapes ask for themselves is for other nets alone.
+        spacing = np.full(len(rip_up.terminal_net), 1)
+        np.maximum.at(spacing, own_terminal, spacings(own, stack, layer) * (own.spacing >= 0))
+        whole.spacing[:] = whole.rule_width[:] = -1
+        shapes = Shapes.joined([whole, shapes[~is_own]])
+        self.boxes = shapes.boxes
+        self.terminal = np.append(whole_terminal, np.full((~is_own).sum(), -1))
         self._net = np.append(rip_up.terminal_net, NO_NET)[self.terminal]
-        self._spacing = spacings(self.boxes, stack, layer)
+        self._own_spacing = spacings(shapes, stack, layer)
+        self._spacing = np.maximum(self._own_spacing, np.append(spacing, 1)[self.terminal])
 
     def owners(self, pieces: PieceBoxes) -> Ints:
         """For each box, the one net that may have it, or `ANY_NET` or `NO_NET`.
@@ -33,10 +43,21 @@ class FixedLayer:
         Near a terminal only its own net may go, and only where that leaves no notch and no neck.
         """
         box, near = self._near(pieces.boxes)
-        owner = common_owner(len(pieces.boxes), box, self._net[near])
-        owner[~contains(self._die, pieces.boxes) & (owner == ANY_NET)] = NO_NET
+        owner = self._common_owner(pieces.boxes, box, near)
         box, place, gap = self._flaws(pieces.boxes, box[owner[box] >= 0], near[owner[box] >= 0])
         owner[box[~self._lies_ahead(pieces.take(box), place, gap)]] = NO_NET
+        return owner
+
+    def possible_owners(self, pieces: PieceBoxes) -> Ints:
+        """As `owners`, but by Euclid's distance, and with notches and necks left to the check."""
+        box, near = self._near(pieces.boxes)
+        gap = np.maximum(between(pieces.boxes[box], self.boxes[near])[1], 0)
+        is_near = (gap**2).sum(axis=1) < self._spacing[near] ** 2
+        return self._common_owner(pieces.boxes, box[is_near], near[is_near])
+
+    def _common_owner(self, boxes: Ints, box: Ints, near: Ints) -> Ints:
+        owner = common_owner(len(boxes), box, self._net[near])
+        owner[~contains(self._die, boxes) & (owner == ANY_NET)] = NO_NET
         return owner
 
     def gaps(self, boxes: Ints) -> tuple[Ints, Ints]:
@@ -66,7 +87,7 @@ class FixedLayer:
         """The notches and necks among pairs in the order of `box`: box, place and size."""
         place, gap = between(boxes[box], self.boxes[near])
         is_firm, touches, is_parallel = self._is_firm(gap), both(gap <= 0), ~both(gap >= 0)
-        is_flawed = ~is_firm
+        is_flawed = ~is_firm & (gap.max(axis=1) < self._own_spacing[near])
         suspect = np.flatnonzero(is_flawed)
         first = box.searchsorted(box[suspect])
         size = box.searchsorted(box[suspect], "right") - first
@@ -107,47 +128,18 @@ def common_owner(count: int, item: Ints, owner: Ints) -> Ints:
 
 
 def piece_owners(
-    fixed: Mapping[int, FixedLayer], boxes: Mapping[int, PieceBoxes], count: int
+    fixed: Mapping[int, FixedLayer],
+    boxes: Mapping[int, PieceBoxes],
+    count: int,
+    owners_of: Callable[[FixedLayer, PieceBoxes], Ints] = FixedLayer.owners,
 ) -> Ints:
     """The owner of each piece, by all its boxes."""
     pieces = [own.piece for own in boxes.values()]
-    owners = [fixed[layer].owners(own) for layer, own in boxes.items()]
+    owners = [owners_of(fixed[layer], own) for layer, own in boxes.items()]
     return common_owner(count, np.concatenate(pieces), np.concatenate(owners))
 
 
-def spacings(boxes: Ints, stack: Stack, layer: int) -> Ints:
-    """How far new metal must keep from each box, by its width; at least 1."""
-    width = np.maximum((boxes[:, 2:] - boxes[:, :2]).min(axis=1), stack.widest[layer])
-    spacing = np.ones(len(boxes), np.int64)
-    for rule in stack.rules[layer].spacing_rules:
-        spacing = np.maximum(spacing, rule.spacing * (width > rule.width))
-    return spacing
-
-
-def _maximal(boxes: Ints, terminal: Ints) -> tuple[Ints, Ints]:
-    """Boxes that cover the same, none in another: two that touch give one across both."""
-    for merging in [True] * LAYOUT.merging_passes + [False]:
-        table = np.unique(np.column_stack((boxes, terminal)), axis=0)
-        boxes, terminal = table[:, :4], table[:, 4]
-        a, b = near_pairs(boxes, boxes)
-        a, b = np.stack((a, b))[:, (terminal[a] == terminal[b]) & (a != b)]
-        is_kept = np.bincount(b, contains(boxes[a], boxes[b]), len(boxes)) == 0
-        a, b = np.stack((a, b))[:, is_kept[a] & is_kept[b] & (a < b) & merging]
-        parts, owners = [boxes[is_kept]], [terminal[is_kept]]
-        overlap = between(boxes[a], boxes[b])[0]
-        hull = np.hstack(
-            (np.minimum(boxes[a], boxes[b])[:, :2], np.maximum(boxes[a], boxes[b])[:, 2:])
-        )
-        for axis in (0, 1):
-            across = np.where(np.arange(4) % 2 == axis, hull, overlap)
-            is_new = (
-                both(across[:, :2] < across[:, 2:])
-                & ~contains(boxes[a], across)
-                & ~contains(boxes[b], across)
-            )
-            parts.append(across[is_new])
-            owners.append(terminal[a[is_new]])
-        boxes, terminal = np.concatenate(parts), np.concatenate(owners)
-        if len(boxes) == len(parts[0]):
-            break
-    return boxes, terminal
+def spacings(shapes: Shapes, stack: Stack, layer: int) -> Ints:
+    """How far new metal keeps from each shape; at least 1."""
+    own = stack.rulebook.clearances(layer, shapes, stack.widest[layer])
+    return np.where(shapes.net >= 0, np.maximum(own, stack.clearance(layer)), own)

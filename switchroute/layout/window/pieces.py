@@ -1,16 +1,17 @@
 """The shapes of new metal, layer by layer."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from switchroute.graphs.arrays import Flags, Ints
-from switchroute.model.layout.library import ViaMaster
+from switchroute.model.layout.wiring import Via
 
 # What a box is. A wire runs along its layer's direction, and a jog across.
 NODE, WIRE, JOG, VIA, PATCH = range(5)
-NO_NODE = -1
+NO_NODE = NO_VIA = -1
 
 
 class PieceBoxes(NamedTuple):
@@ -50,13 +51,13 @@ def lines(start: Ints, end: Ints) -> Ints:
     return np.concatenate((np.minimum(start, end), np.maximum(start, end)), axis=1)
 
 
-def via_boxes(
-    master: ViaMaster, at: Ints, piece: Ints, nodes: dict[int, Ints]
-) -> dict[int, PieceBoxes]:
-    """Those of a via at each of these points, where it has these nodes on some of its layers."""
-    return {
-        layer: PieceBoxes.of(
-            VIA, np.tile(at, 2) + np.array(box), piece, *[nodes.get(layer, NO_NODE)] * 2
-        )
-        for layer, box in master.shapes
-    }
+def via_boxes(via: Via, at: Ints, piece: Ints, nodes: dict[int, Ints]) -> dict[int, PieceBoxes]:
+    """Those of a via at the origin, moved to each of these points.
+
+    There it has these nodes on some of its layers.
+    """
+    parts = defaultdict(list)
+    for layer, box, _ in via.shapes:
+        ends = nodes.get(layer, NO_NODE)
+        parts[layer].append(PieceBoxes.of(VIA, np.tile(at, 2) + np.array(box), piece, ends, ends))
+    return {layer: PieceBoxes.joined(own) for layer, own in parts.items()}

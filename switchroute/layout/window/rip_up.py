@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from switchroute.check.drc.nearby import between, both
 from switchroute.graphs.arrays import Flags, Ints
 from switchroute.layout.connections import contacts, islands
-from switchroute.layout.nearby import between, both
 from switchroute.layout.region import Region
 from switchroute.layout.stack import Stack
 from switchroute.model.layout.design import LayoutNet
@@ -75,10 +75,10 @@ def rip_up(
     terminal_net = np.zeros(is_terminal.sum(), np.int64)
     terminal_net[terminal[terminal >= 0]] = nets.searchsorted(own.net[terminal >= 0])
 
-    reach = 2 * max(layer.max_spacing + layer.width for layer in stack.rules) + stack.via_cost
-    others = metal.near(region.box.grown(reach))
-    others = others[~np.isin(others.net, nets) & region.reaches(others.boxes, reach)]
-    stays = ~is_dead_end[island] & region.reaches(own.boxes, reach)
+    reach = stack.reach(metal)
+    others = metal.near(region.box.grown(int(reach.max())))
+    others = others[~np.isin(others.net, nets) & region.reaches(others.boxes, reach[others.layer])]
+    stays = ~is_dead_end[island] & region.reaches(own.boxes, reach[own.layer])
     return RipUp(
         nets=nets.tolist(),
         inside=[cut.inside for cut in cuts.values()],

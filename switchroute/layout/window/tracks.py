@@ -2,28 +2,40 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from switchroute.check.drc.nearby import among, grown
 from switchroute.graphs.arrays import Flags, Ints
-from switchroute.layout.nearby import grown
 from switchroute.layout.parameters import LAYOUT
 from switchroute.layout.region import Region
 from switchroute.layout.stack import Stack
-from switchroute.layout.window.access import AccessVias, access_vias, inner_nodes
+from switchroute.layout.window.access import AccessFinder, inner_nodes
 from switchroute.layout.window.fixed import FixedLayer, piece_owners
-from switchroute.layout.window.pieces import JOG, NODE, WIRE, PieceBoxes, lines, points, via_boxes
+from switchroute.layout.window.pieces import (
+    JOG,
+    NO_VIA,
+    NODE,
+    WIRE,
+    PieceBoxes,
+    lines,
+    points,
+    via_boxes,
+)
 from switchroute.model.layout.library import ViaMaster
+from switchroute.model.layout.wiring import Via
 from switchroute.routing.problem.routing_graph import NO_NET
 
-NO_VIA = -1
 _TRACK = 2**40  # more than any track is long
 
 
 class Edges(NamedTuple):
-    """Wires, vias of `TrackGraph.masters` `at` some points, and contacts with terminals."""
+    """Wires, vias and contacts with terminals.
+
+    An edge's wire runs from its first node to the point that it is `at`. There it has its via, one
+    of `TrackGraph.vias`.
+    """
 
     first: Ints
     second: Ints
@@ -85,24 +97,27 @@ class _Plane:
 
 
 class TrackGraph:
-    """Node v lies `at[v]` on a `layer` and `track`. After the last one comes one for each terminal.
+    """Node v lies `at[v]` on a `layer` and `track`.
 
+    After the last one comes one for each terminal. Then come the `links`: where several edges lead
+    from a node to a terminal, all but one pass through a node of their own.
     `boxes[layer]` are those of the edges, and then of the nodes, numbered as pieces.
     """
 
     def __init__(
-        self, fixed: Mapping[int, FixedLayer], stack: Stack, region: Region, terminal_net: Ints
+        self,
+        fixed: Mapping[int, FixedLayer],
+        stack: Stack,
+        region: Region,
+        access: AccessFinder,
+        terminal_net: Ints,
     ) -> None:
         self._fixed, self._stack, self._terminal_net = fixed, stack, terminal_net
         self._parts: list[Edges] = []
         self._boxes: dict[int, list[PieceBoxes]] = defaultdict(list)
-        self.masters = list(stack.vias.values())
-        access, planes, self.nodes = access_vias(fixed, stack, region, terminal_net), {}, 0
+        self.vias, ways, planes, self.nodes = access.vias, access.ways, {}, 0
         for layer in stack.layers:
-            extra = [
-                inner_nodes(fixed[layer], stack, layer),
-                *(v.node for v in access if v.layer == layer),
-            ]
+            extra = inner_nodes(fixed[layer], stack, layer), ways.node[ways.layer == layer]
             planes[layer] = _Plane(stack, region, layer, np.concatenate(extra), self.nodes)
             self.nodes += len(planes[layer].nodes)
         self.at = np.concatenate([plane.at for plane in planes.values()])
@@ -110,18 +125,22 @@ class TrackGraph:
         self.track = np.concatenate([plane.track for plane in planes.values()])
         for layer, plane in planes.items():
             self._add_wires(layer, WIRE, *plane.wires(), 1)
-            self._add_wires(layer, JOG, *plane.jogs(), LAYOUT.wrong_way_cost)
-        for lower, upper in pairwise(stack.layers):
+            if stack.has_jogs[layer]:
+                self._add_wires(layer, JOG, *plane.jogs(), LAYOUT.wrong_way_cost)
+        has_wire = self._are_used()
+        for (lower, upper), masters in stack.regular_vias.items():
             is_node, above = planes[upper].find(planes[lower].at)
-            self._add_vias(stack.vias[lower, upper], planes[lower].nodes[is_node], above)
+            below = planes[lower].nodes[is_node]
+            for master in masters:
+                is_left = ~self._add_vias(master, below, above) & has_wire[below] & has_wire[above]
+                below, above = below[is_left], above[is_left]
+        nodes = np.zeros(len(ways.via), np.int64)
         for layer, plane in planes.items():
             self._add_contacts(layer, plane.nodes)
-        for vias in access:
-            self._add_access(vias, planes[vias.layer].find(vias.node)[1])
+            nodes[ways.layer == layer] = plane.find(ways.node[ways.layer == layer])[1]
+        self.links = self._add_access(access, nodes)
         self.edges = Edges(*map(np.concatenate, zip(*self._parts, strict=True)))
-        is_used = (
-            np.bincount(np.append(self.edges.first, self.edges.second), minlength=self.nodes) > 0
-        )
+        is_used = self._are_used()
         for layer, plane in planes.items():
             nodes = plane.nodes[is_used[plane.nodes]]
             self._boxes[layer].append(
@@ -131,6 +150,11 @@ class TrackGraph:
             layer: PieceBoxes.joined(self._boxes.pop(layer)) for layer in sorted(self._boxes)
         }
         self._parts.clear()
+
+    def _are_used(self) -> Flags:
+        """For each node on a track, whether it has an edge."""
+        ends = np.concatenate([end for part in self._parts for end in part[:2]])
+        return among(ends[ends < self.nodes], self.nodes)
 
     def _squares(self, layer: int, nodes: Ints) -> PieceBoxes:
         boxes = grown(np.tile(self.at[nodes], 2), self._stack.rules[layer].width // 2)
@@ -145,64 +169,60 @@ class TrackGraph:
             first,
             second,
         )
-        self._add(first, second, factor * (line[:, 2:] - line[:, :2]).sum(axis=1), {layer: boxes})
+        cost = factor * (line[:, 2:] - line[:, :2]).sum(axis=1)
+        owner = self._fixed[layer].owners(boxes)
+        edges = Edges(first, second, cost, owner, np.full(len(first), NO_VIA), self.at[second])
+        self._add(edges, {layer: boxes})
 
-    def _add_vias(self, master: ViaMaster, below: Ints, above: Ints) -> None:
-        boxes = via_boxes(
-            master, self.at[below], np.arange(len(below)), {master.bottom: below, master.top: above}
+    def _add_vias(self, master: ViaMaster, below: Ints, above: Ints) -> Flags:
+        """Returns which of them fit."""
+        via, count = Via(master, 0, 0), len(below)
+        nodes = {master.bottom: below, master.top: above}
+        boxes = via_boxes(via, self.at[below], np.arange(count), nodes)
+        cost, index = (
+            np.full(count, each) for each in (self._stack.via_cost, self.vias.index(via))
         )
-        self._add(below, above, np.full(len(below), self._stack.via_cost), boxes, master)
+        owner = piece_owners(self._fixed, boxes, count)
+        return self._add(Edges(below, above, cost, owner, index, self.at[below]), boxes)
 
     def _add_contacts(self, layer: int, nodes: Ints) -> None:
         """A node that lies firmly in a terminal's metal joins it for nothing."""
         index, terminal = self._fixed[layer].touched(self._squares(layer, nodes).boxes)
         nodes, terminal = np.unique(np.stack((nodes[index], terminal)), axis=1)
-        self._add(
-            nodes,
-            self.nodes + terminal,
-            0 * nodes,
-            {layer: self._squares(layer, nodes)},
-            has_metal=False,
-        )
+        owner = self._fixed[layer].owners(self._squares(layer, nodes))
+        self._add(_free_edges(nodes, self.nodes + terminal, owner, self.at[nodes]), {})
 
-    def _add_access(self, vias: AccessVias, nodes: Ints) -> None:
-        """There is at most one edge between two nodes, so none where an earlier one serves."""
-        ends, size = self.nodes + vias.terminal, self.nodes + len(self._terminal_net)
-        known = [
-            part.first * size + part.second
-            for part in self._parts
-            if (part.second[:1] >= self.nodes).any()
+    def _add_access(self, access: AccessFinder, nodes: Ints) -> int:
+        """Returns how many links they need."""
+        ways, first_link = access.ways, self.nodes + len(self._terminal_net)
+        ends, owner = self.nodes + ways.terminal, self._terminal_net[ways.terminal]
+        contacts = [part for part in self._parts if (part.second[:1] >= self.nodes).any()]
+        keys = [part.first * first_link + part.second for part in contacts]
+        keys = np.concatenate([*keys, nodes * first_link + ends])
+        is_linked = ~among(np.unique(keys, return_index=True)[1], len(keys))[
+            len(keys) - len(ends) :
         ]
-        is_new = ~np.isin(nodes * size + ends, np.concatenate([nodes[:0], *known]))
-        vias, nodes, ends = vias.take(is_new), nodes[is_new], ends[is_new]
-        cost = self._stack.via_cost + LAYOUT.wrong_way_cost * abs(vias.at - vias.node).sum(axis=1)
-        self._add(
-            nodes,
-            ends,
-            cost,
-            vias.boxes(self._stack, np.arange(len(nodes)), nodes),
-            vias.master,
-            vias.at,
-        )
+        links = first_link + np.arange(is_linked.sum())
+        onward = _free_edges(links, ends[is_linked], owner[is_linked], ways.node[is_linked])
+        ends[is_linked] = links
+        cost = LAYOUT.wrong_way_cost * abs(ways.at - ways.node).sum(axis=1)
+        cost += self._stack.via_cost * ((ways.via != NO_VIA) + LAYOUT.doubt_cost * ways.is_doubtful)
+        self._add(Edges(nodes, ends, cost, owner, ways.via, ways.at), access.boxes(ways, nodes))
+        self._add(onward, {})
+        return len(links)
 
-    def _add(
-        self,
-        first: Ints,
-        second: Ints,
-        cost: Ints,
-        boxes: Mapping[int, PieceBoxes],
-        master: ViaMaster | None = None,
-        at: Ints | None = None,
-        has_metal: bool = True,
-    ) -> None:
-        """Add those of these edges that some net may use. The boxes' pieces are their indices."""
-        owner = piece_owners(self._fixed, boxes, len(first))
-        via = np.full(len(first), NO_VIA if master is None else self.masters.index(master))
-        is_open = owner != NO_NET
+    def _add(self, edges: Edges, boxes: Mapping[int, PieceBoxes]) -> Flags:
+        """Add those that some net may use, and say which. The boxes' pieces are their indices."""
+        is_open = edges.owner != NO_NET
         number = sum(len(part.cost) for part in self._parts) + is_open.cumsum() - 1
-        edges = first, second, cost, owner, via, self.at[first] if at is None else at
         self._parts.append(Edges(*(column[is_open] for column in edges)))
-        for layer, own in boxes.items() if has_metal else ():
+        for layer, own in boxes.items():
             self._boxes[layer].append(
                 own._replace(piece=number[own.piece]).take(is_open[own.piece])
             )
+        return is_open
+
+
+def _free_edges(first: Ints, second: Ints, owner: Ints, at: Ints) -> Edges:
+    """Edges with no metal and no cost."""
+    return Edges(first, second, 0 * first, owner, np.full(len(first), NO_VIA), at)

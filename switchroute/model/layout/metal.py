@@ -129,7 +129,10 @@ def touching(boxes: Integers, box: Box) -> NDArray[np.bool_]:
 
 
 class Metal:
-    """A layout's shapes: the `fixed` ones, and each net's `wiring` under NETS."""
+    """A layout's shapes: the `fixed` ones, and each net's `wiring` under NETS.
+
+    `most_spacing` is, for each layer, the widest that a shape asks for itself.
+    """
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
@@ -145,6 +148,9 @@ class Metal:
         self._first = self.fixed.net.searchsorted(np.arange(len(layout.nets) + 1))
         self.wiring = [Shapes.of_wiring(net.wiring, index) for index, net in enumerate(layout.nets)]
         self._extents = np.array([own.extent for own in self.wiring], np.int64).reshape(-1, 4)
+        self.most_spacing = np.zeros(len(layout.layers), np.int64)
+        for own in (self.fixed, Shapes.joined(self.wiring)):
+            np.maximum.at(self.most_spacing, own.layer, own.spacing)
 
     def with_wiring(self, wiring: Mapping[int, Wiring]) -> "Metal":
         """That of the layout with other wiring for these nets."""

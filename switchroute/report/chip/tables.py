@@ -7,13 +7,14 @@ from typing import Any
 from rich.table import Table
 from rich.text import Text
 
-from switchroute.check.drc.faults import KINDS, DrcReport, Fault
+from switchroute.check.drc.faults import DrcReport, Fault
 from switchroute.formats.result import to_json
 from switchroute.formats.rows import natural_order
-from switchroute.layout.outcomes import Explanation, Repair, WindowResult
+from switchroute.layout.outcomes import Assumptions, Explanation, Repair, WindowResult
 from switchroute.model.layout.design import Layout
 from switchroute.model.layout.geometry import PER_MICRON, Box
 from switchroute.model.layout.wiring import Element, Via, Wire, via_count, wire_length
+from switchroute.model.options import FAULT_KINDS
 from switchroute.report.tables import WIRE_COLUMNS, facts, listed, table
 from switchroute.report.text import counted, number, printable
 
@@ -32,34 +33,44 @@ def heading(layout: Layout) -> Text:
 
 
 def fault_table(faults: Sequence[Fault], complete: bool) -> Table | None:
-    made = table("fault", "nets", "layer", "box, um", left=["nets", "layer", "box, um"])
+    columns = ["nets", "layer", "box, um", "rule"]
+    made = table("fault", *columns, left=columns)
     for fault in faults if complete else faults[:_MOST_FAULTS]:
         made.add_row(
             fault.kind,
             printable(", ".join(fault.nets)),
             printable(fault.layer or ""),
             corners(fault.place),
+            printable(fault.rule or ""),
         )
     if len(faults) > made.row_count:
         made.caption = f"and {len(faults) - made.row_count} more; -v lists all"
     return made if faults else None
 
 
-def _figures(report: DrcReport) -> dict[str, str]:
-    counts = Counter(fault.kind for fault in report.faults)
-    labels = {
-        "open": "open nets",
-        "short": "shorts",
-        "spacing": "spacing faults",
-        "area": "area faults",
+def _figures(report: DrcReport, others: Sequence[Fault] = ()) -> dict[str, str]:
+    """The rarer kinds get a line only if there is such a fault, here or among the others."""
+    counts, labels = (
+        Counter(f.kind for f in report.faults),
+        {"open": "open nets", "short": "shorts"},
+    )
+    shown = {*FAULT_KINDS[:4], *counts, *(fault.kind for fault in others)}
+    figures = {
+        labels.get(kind, f"{kind} faults"): str(counts[kind])
+        for kind in report.kinds
+        if kind in shown
     }
-    figures = {labels[kind]: str(counts[kind]) for kind in KINDS}
     return figures | {"wire length, um": f"{report.wire_length:.2f}", "vias": str(report.vias)}
 
 
-def _status(report: DrcReport) -> Text:
-    faults = len(report.faults)
-    return Text(counted(faults, "fault"), "bold red") if faults else Text("clean", "bold green")
+def _status(report: DrcReport, unchecked: Sequence[str] = ()) -> Text:
+    if report.faults:
+        return Text(counted(len(report.faults), "fault"), "bold red")
+    scope = f" of these kinds: {', '.join(report.kinds)}" * (report.kinds != FAULT_KINDS)
+    caveat = f"; new wire is not checked for {', '.join(unchecked)}" * bool(unchecked)
+    if scope or caveat:
+        return Text(printable(f"no fault found{scope}{caveat}"), "bold yellow")
+    return Text("clean", "bold green")
 
 
 def drc_summary(report: DrcReport) -> Table:
@@ -67,8 +78,8 @@ def drc_summary(report: DrcReport) -> Table:
 
 
 def repair_table(repair: Repair) -> Table:
-    made, after = table("", "before", "after"), _figures(repair.after)
-    for label, figure in _figures(repair.before).items():
+    made, after = table("", "before", "after"), _figures(repair.after, repair.before.faults)
+    for label, figure in _figures(repair.before, repair.after.faults).items():
         made.add_row(label, figure, after[label])
     return made
 
@@ -78,7 +89,7 @@ def repair_summary(repair: Repair, complete: bool) -> Table:
     changed = f"{len(names)}: {listed(names, complete)}" if names else "0"
     return facts(
         {
-            "status": _status(repair.after),
+            "status": _status(repair.after, repair.unchecked_on_new_wire),
             "changed nets": changed,
             "time": f"{repair.seconds:.2f} s",
         }
@@ -99,10 +110,19 @@ def _explained(fault: Fault, why: Explanation) -> list[str]:
     where = f" on {fault.layer}" * bool(fault.layer) + f" at {corners(fault.place)}"
     lines = [f"{fault.kind} of {' and '.join(fault.nets)}{where} stays: {why.reason}"]
     if why.window:
-        verdict = "proven unroutable on its tracks" if why.is_proven else "not proven unroutable"
+        verdict = "proven unroutable" if why.is_proven else "not proven unroutable"
         nets = f"; nets {', '.join(why.conflict)}" * bool(why.conflict)
         lines.append(f"  window {corners(why.window)}: {verdict}{nets}")
+    if why.assumptions:
+        lines.append(f"  this holds for {_assumed(why.assumptions)}")
     return lines
+
+
+def _assumed(assumptions: Assumptions) -> str:
+    layers, vias, wires = assumptions.layers, assumptions.vias, assumptions.fixed_wires
+    place = "on the tracks of" if assumptions.on_tracks else "anywhere on"
+    fixed = f", with the fixed wires of {listed(wires, False)}" * bool(wires)
+    return f"wires {place} {', '.join(layers)} and the library's {counted(len(vias), 'via')}{fixed}"
 
 
 def window_table(solved: WindowResult, complete: bool) -> Table | None:
@@ -133,7 +153,9 @@ def _segment(layout: Layout, wire: Wire) -> str:
 def window_facts(solved: WindowResult) -> Table:
     """What the status and the bounds are about."""
     unchanged = solved.unchanged_because and f"unchanged: {solved.unchanged_because}"
-    scope = f"this window, the tracks of {', '.join(solved.layers)}, and the modelled rules"
+    scope = f"this window, the tracks of {', '.join(solved.layers)}, and its ways into pins"
+    if solved.assumptions:
+        scope = f"this window, and {_assumed(solved.assumptions)}"
     return facts(
         {
             "window": corners(solved.window),
@@ -170,5 +192,6 @@ def window_json(solved: WindowResult) -> dict[str, Any]:
         "window": solved.window.in_microns(),
         "cost_before": solved.cost_before,
         "changed": solved.unchanged_because is None,
+        "assumptions": solved.assumptions and solved.assumptions.as_json(),
         "unchecked_rules": list(solved.layout.unchecked_rules),
     }

@@ -7,9 +7,7 @@ so that no routing is cut off.
 """
 
 import math
-from collections import defaultdict
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
@@ -18,10 +16,10 @@ from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.graph import Graph, Subgraph, subgraph
 from switchroute.routing import work
 from switchroute.routing.column_generation.lagrangian import SAFELY_BELOW, LagrangianBound, NetBound
-from switchroute.routing.cp_sat.sat import SatModel, negated
+from switchroute.routing.cp_sat.rules import RuleClauses
+from switchroute.routing.cp_sat.sat import SatModel, grouped, negated
 from switchroute.routing.cp_sat.windings import Path, add_windings
 from switchroute.routing.parameters import SEARCH
-from switchroute.routing.problem.clashes import NO_LINK, Clashes
 from switchroute.routing.problem.interleaving import Interleaving
 from switchroute.routing.problem.packing import exact_plan
 
@@ -85,8 +83,9 @@ class ArcModel:
         self._nets = [self._add_net(net, arcs) for net, arcs in enumerate(surviving)]
         taken, self._variables = map(np.concatenate, zip(*self._nets, strict=True))
         self._add_capacities(taken)
+        self._rules = None
         if self._packing.clashes:
-            self._add_clashes(self._packing.clashes, taken)
+            self._rules = RuleClauses(self._model, self._packing, taken, self._variables)
         if interleaving:
             self._add_crossings(interleaving)
             if interleaving.is_one_layer and len(self._paths) <= SEARCH.max_winding_paths:
@@ -115,21 +114,29 @@ class ArcModel:
         """
         if minimise:
             self._model.minimise(*self._cost)
-        answer = self._model.solve(
-            limits,
-            work_limit / work.SECONDS_PER_SAT_SECOND,
-            seed,
-            f"{_PARAMETERS} use_sat_inprocessing:{str(inprocess).lower()}",
-        )
-        spent = work.sat_solve(answer.work, self._model.size) + self._work
-        if answer.values is None:
-            return Finding(answer.complete, None, spent, answer.branches)
-        trees = []
-        for net, (arcs, variables) in enumerate(self._nets):
-            tree = self._packing.tree_within(net, arcs[answer.values[variables] > 0])
-            assert tree is not None
-            trees.append(tree)
-        return Finding(answer.complete, trees, spent, answer.branches)
+        parameters = f"{_PARAMETERS} use_sat_inprocessing:{str(inprocess).lower()}"
+        spent, branches = 0.0, 0
+        while True:
+            seconds = (work_limit - spent) / work.SECONDS_PER_SAT_SECOND
+            answer = self._model.solve(limits, seconds, seed, parameters)
+            spent += work.sat_solve(answer.work, self._model.size)
+            branches += answer.branches
+            if answer.values is None:
+                return Finding(answer.complete, None, spent + self._work, branches)
+            taken = [answer.values[variables] > 0 for _, variables in self._nets]
+            trees = []
+            for net, (arcs, _) in enumerate(self._nets):
+                tree = self._packing.tree_within(net, arcs[taken[net]])
+                assert tree is not None
+                trees.append(tree)
+            if not self._rules or not self._rules.refuse(trees):
+                return Finding(answer.complete, trees, spent + self._work, branches)
+            if spent >= work_limit:
+                return Finding(False, None, spent + self._work, branches)
+            # A stray cycle, which is no part of a tree, must not pass for wire that mends a fault.
+            for (arcs, variables), own, tree in zip(self._nets, taken, trees, strict=True):
+                if stray := variables[own & ~np.isin(arcs, tree)].tolist():
+                    self._model.any_of([*map(negated, stray)])
 
     def _add_net(self, net: int, chosen: Flags) -> tuple[Ints, Ints]:
         """Add one net; return its arcs and their variables."""
@@ -162,7 +169,7 @@ class ArcModel:
 
     def _add_path(self, graph: Graph, path: Ints, root: int, terminal: int) -> None:
         model = self._model
-        leaving, entering = _grouped(graph.tail, path), _grouped(graph.head, path)
+        leaving, entering = grouped(graph.tail, path), grouped(graph.head, path)
         model.exactly_one(leaving[root])
         model.exactly_one(entering[terminal])
         for variable in leaving[terminal]:
@@ -180,7 +187,7 @@ class ArcModel:
             users = [user for user in users if user >= 0]
             model.implies_all(negated(variable), [negated(user) for user in users])
             model.any_of([negated(variable), *users])
-        for ins in _grouped(graph.head, tree).values():
+        for ins in grouped(graph.head, tree).values():
             model.at_most_one(ins)
 
     def _add_reduced_cost(self, identity: _Identity, variables: Ints, reduced_cost: Floats) -> None:
@@ -217,31 +224,6 @@ class ArcModel:
                 needed = group.breaks + group.rooted.count(False)
                 model.linear(all_entries, [1] * len(all_entries), least=needed)
 
-    def _add_clashes(self, clashes: Clashes, arcs: Ints) -> None:
-        """A clause for each clash between pieces that some net can take."""
-        model, graph = self._model, self._packing.graph
-        users = _grouped(graph.edge[arcs], self._variables)
-        users.update(_grouped(graph.edges + graph.head[arcs], self._variables))
-        can_be_used = np.zeros(self._packing.resources, bool)
-        can_be_used[list(users)] = True
-        can_be_used = np.append(can_be_used, can_be_used[clashes.patches].all(axis=1))
-
-        @cache
-        def used(resource: int) -> int:
-            if len(users[resource]) == 1:
-                return users[resource][0]
-            flag = int(model.variables(1)[0])
-            model.exactly_one([*users[resource], negated(flag)])
-            return flag
-
-        table = np.stack((clashes.one, clashes.other, clashes.link), axis=1)
-        for *pieces, link in table[can_be_used[table[:, :2]].all(axis=1)].tolist():
-            parts = [
-                part for piece in pieces for part in clashes.parts(piece, self._packing.resources)
-            ]
-            links = [used(link)] if link != NO_LINK and can_be_used[link] else []
-            model.any_of([*(negated(used(part)) for part in parts), *links])
-
     def _add_capacities(self, arcs: Ints) -> None:
         """Give each resource a variable for its unused room, and state the cost in those.
 
@@ -255,7 +237,7 @@ class ArcModel:
         saving = heaviest[resources] - weights
         self._cost = self._variables[saving > 0].tolist(), (-saving[saving > 0]).tolist()
         self._full_cost = 0
-        users = _grouped(resources, self._variables)
+        users = grouped(resources, self._variables)
         parts = np.array([each.parts(each.lagrangian.resource_prices) for each in self._identities])
         for resource in sorted(users.keys() | set(np.flatnonzero(parts.any(axis=0)).tolist())):
             variables, room = users[resource], int(packing.capacity[resource])
@@ -269,12 +251,3 @@ class ArcModel:
             self._cost[0].append(unused)
             self._cost[1].append(-int(heaviest[resource]))
             self._full_cost += room * int(heaviest[resource])
-
-
-def _grouped(keys: Ints, variables: Ints) -> defaultdict[int, list[int]]:
-    """The variables that exist (are not negative), grouped by key."""
-    groups = defaultdict(list)
-    present = variables >= 0
-    for key, variable in zip(keys[present].tolist(), variables[present].tolist(), strict=True):
-        groups[key].append(variable)
-    return groups

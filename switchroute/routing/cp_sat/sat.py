@@ -5,6 +5,7 @@ series of OR-Tools it goes past the Python wrapper, whose import of pandas takes
 solves. The wrapper serves on any other series, after any failure, and on request.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -32,6 +33,15 @@ class SatAnswer:
 
 def negated(variable: int) -> int:
     return -variable - 1
+
+
+def grouped(keys: Ints, variables: Ints) -> defaultdict[int, list[int]]:
+    """The variables that exist (are not negative), grouped by key."""
+    groups = defaultdict(list)
+    present = variables >= 0
+    for key, variable in zip(keys[present].tolist(), variables[present].tolist(), strict=True):
+        groups[key].append(variable)
+    return groups
 
 
 class SatModel:

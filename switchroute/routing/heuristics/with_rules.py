@@ -5,7 +5,12 @@ import numpy as np
 from switchroute.engine.limits import Limits
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.problem.incumbent import Incumbent
-from switchroute.routing.rerouting.sparse.negotiation import FROM_NOTHING, negotiate, push_aside
+from switchroute.routing.rerouting.sparse.negotiation import (
+    FROM_NOTHING,
+    negotiate,
+    push_aside,
+    retreat,
+)
 from switchroute.routing.rerouting.sparse.router import SparseRouter
 
 
@@ -28,7 +33,9 @@ class WithRules:
         )
         if negotiate(router, nets, FROM_NOTHING, self._random) and router.is_routed.all():
             router.history[:] = 0
+            checked = router.snapshot()
             push_aside(router, nets, self._random)
+            retreat(router, checked)
             self._incumbent.offer(
                 [packing.tree_on(net, router.edges(net)) for net in range(packing.nets)]
             )

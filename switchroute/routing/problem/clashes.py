@@ -10,6 +10,7 @@ import numpy as np
 
 from switchroute.graphs.arrays import Floats, Ints
 from switchroute.graphs.graph import Graph
+from switchroute.routing.problem.nogoods import Nogoods
 
 NO_LINK = -1
 
@@ -20,13 +21,14 @@ class Clashes:
 
     That is part of the straight wire between them, so a linked pair belongs to one net and is one
     piece of metal. A piece that clashes with itself just needs its link.
-    `patches` has the two edges of each patch.
+    `patches` has the two edges of each patch. Any other rule is learnt on the way, as `nogoods`.
     """
 
     one: Ints
     other: Ints
     link: Ints
     patches: Ints
+    nogoods: Nogoods | None = None
 
     def excess(self, graph: Graph, flow: Floats) -> Floats:
         """By how much these values of the arcs, summed over the nets, violate each clash."""
@@ -38,3 +40,7 @@ class Clashes:
     def parts(self, piece: int, resources: int) -> list[int]:
         """The edges or the node whose use makes this piece."""
         return [piece] if piece < resources else self.patches[piece - resources].tolist()
+
+
+_NONE = np.zeros(0, np.int64)
+NO_CLASHES = Clashes(_NONE, _NONE, _NONE, patches=_NONE.reshape(0, 2))

@@ -238,7 +238,10 @@ class Packing:
         if not self.clashes:
             return True
         flow = self.arcs_of(trees).sum(axis=0, dtype=float)
-        return bool((self.clashes.excess(self.graph, flow) <= 0).all())
+        if (self.clashes.excess(self.graph, flow) > 0).any():
+            return False
+        nogoods = self.clashes.nogoods
+        return not (nogoods and nogoods.separate([self.graph.edge[tree] for tree in trees]))
 
     def tree_within(self, net: int, chosen: Ints) -> Ints | None:
         """A tree of the net made of these arcs, without dead ends, if they hold one."""

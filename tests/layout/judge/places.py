@@ -25,13 +25,13 @@ def directions(scene):
 
 
 def off_grid(scene):
-    if grid := scene.chip.technology.grid:
+    """Only the outline counts, not a wire's end that lies within other metal."""
+    grid, region = scene.chip.technology.grid, scene.metal.region
+    if grid and not region.grid_check(grid, grid).is_empty():
         wiring = db.Region([piece.polygon for piece in scene.pieces if piece.role == SIGNAL])
-        wiring.merged_semantics = False
-        if not wiring.grid_check(grid, grid).is_empty():
-            for polygon in wiring.each():
-                if any(point.x % grid or point.y % grid for point in polygon.each_point_hull()):
-                    yield polygon.bbox()
+        for edge in (region.edges() & wiring.edges()).each():
+            if (edge.x1 if edge.dy() else edge.y1) % grid:
+                yield edge.bbox()
 
 
 def outside(scene):

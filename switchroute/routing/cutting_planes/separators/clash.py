@@ -3,8 +3,11 @@
     use of one piece + use of the other - use of their link <= 1,
 
 summed over all nets. A patch counts as its two vias less 1. There are far too many to write down,
-and they are separated by trying each.
+and they are separated by trying each. So are the nogoods that the rule check has found so far (see
+`problem.nogoods`).
 """
+
+from collections.abc import Collection
 
 import numpy as np
 
@@ -32,28 +35,31 @@ class ClashCuts:
         flow = np.bincount(columns.arc, x[: columns.count], graph.arcs).astype(float)
         excess = self._clashes.excess(graph, flow)
         violated = np.flatnonzero(excess > CUTS.min_violation)
-        for clash in violated[np.argsort(-excess[violated])][: CUTS.max_cuts_per_round].tolist():
-            factors, limit = self._inequality(clash)
+        worst = violated[np.argsort(-excess[violated])][: CUTS.max_cuts_per_round]
+        rows = [self._sides(clash) for clash in worst.tolist()]
+        if nogoods := self._clashes.nogoods:
+            use = np.bincount(graph.edge, flow, graph.edges)
+            rows += [each[:2] for each in nogoods.violated(use, CUTS.min_violation)]
+        for present, absent in rows:
+            factors, limit = np.zeros(graph.arcs), len(present) - 1
+            for resources, sign in ((present, 1), (absent, -1)):
+                for resource in resources:
+                    factors[self._arcs(resource)] += sign
             if isinstance(pool, MasterPool):
                 pool.add(self._row(factors, limit))
             else:
                 chosen = np.flatnonzero(factors[columns.arc])
                 pool.add(Cut(self.kind, chosen, -factors[columns.arc[chosen]], -limit))
 
-    def _inequality(self, clash: int) -> tuple[Floats, float]:
-        """A factor for each arc, and the limit."""
+    def _sides(self, clash: int) -> tuple[Collection[int], Collection[int]]:
+        """The resources whose use makes the clash, and those whose use would mend it."""
         clashes, resources = self._clashes, self._packing.resources
         parts = {
             part
             for piece in (clashes.one[clash], clashes.other[clash])
             for part in clashes.parts(piece, resources)
         }
-        factors = np.zeros(self._packing.graph.arcs)
-        for part in parts:
-            factors[self._arcs(part)] += 1
-        if clashes.link[clash] != NO_LINK:
-            factors[self._arcs(clashes.link[clash])] -= 1
-        return factors, len(parts) - 1
+        return parts, [] if clashes.link[clash] == NO_LINK else [clashes.link[clash]]
 
     def _arcs(self, resource: int) -> Ints:
         graph = self._packing.graph

@@ -10,7 +10,9 @@ from switchroute.routing.rerouting.sparse.space import Space
 # What a net's pieces are: its tree, or those that its old wires keep other nets from.
 ROUTED, ON_OLD_WIRES = 0, 1
 # The entries of `Claims.counts`.
-TOP, STAMP, VISITS = range(3)
+TOP, STAMP, VISITS, ROUND = range(4)
+# Who violates a nogood.
+NOBODY, SEVERAL_NETS, ONE_NET = range(3)
 
 
 class Claims(NamedTuple):
@@ -18,7 +20,8 @@ class Claims(NamedTuple):
 
     The pool is only ever appended to, at `counts[TOP]`. A tree also claims the pieces that clash
     with it. `overuse` is each piece's claims less its capacity, and `users` counts its trees.
-    A piece is marked by setting `mark` to a new `counts[STAMP]`.
+    A piece is marked by setting `mark` to a new `counts[STAMP]`. It was `blamed` for breaking a
+    rule in the last count of conflicts if that is `counts[ROUND]`.
     """
 
     pool: Ints
@@ -30,6 +33,7 @@ class Claims(NamedTuple):
     users: Ints
     history: Floats
     mark: Ints
+    blamed: Ints
     counts: Ints
 
 
@@ -71,6 +75,29 @@ def self_clashes(space: Space, claims: Claims, start: int, size: int, step: floa
     return count
 
 
+@inner
+def violator(space: Space, claims: Claims, nogood: int, own: int, piece: int, recent: Ints) -> int:
+    """Who violates a nogood, if one more net takes the piece, the marked ones and the recent.
+
+    That net is `own`, and without one, -1.
+    """
+    learnt, edges, who = space.learnt, len(space.weight), ONE_NET
+    for slot in range(learnt.first[nogood], learnt.first[nogood + 1]):
+        entry = learnt.entry[slot]
+        if entry >= edges:
+            if claims.kind[entry - edges] == ROUTED or entry - edges == own:
+                return NOBODY
+            who = SEVERAL_NETS
+            continue
+        edge = entry if entry >= 0 else ~entry
+        is_own = own >= 0 and (edge == piece or claims.mark[edge] == claims.counts[STAMP])
+        is_own = is_own or (piece >= 0 and recent[edge] == claims.counts[VISITS])
+        if (is_own or claims.users[edge] > 0) != (entry >= 0):
+            return NOBODY
+        who = SEVERAL_NETS if entry >= 0 and not is_own else who
+    return who
+
+
 @kernel
 def claim_all(space: Space, claims: Claims, nets: Ints, units: int) -> None:
     for index in range(len(nets)):
@@ -85,6 +112,17 @@ def count_conflicts(
 
     Only the trees that are new can clash with themselves; those that do not are new no longer.
     """
+    learnt, edges = space.learnt, len(space.weight)
+    claims.counts[ROUND] += 1
+    for net in range(len(conflicts)):
+        conflicts[net] = 0
+    for nogood in range(len(learnt.first) - 1):
+        if violator(space, claims, nogood, -1, -1, conflicts) != NOBODY:
+            for slot in range(learnt.first[nogood], learnt.first[nogood + 1]):
+                if learnt.entry[slot] >= edges:
+                    conflicts[learnt.entry[slot] - edges] += 1
+                elif learnt.entry[slot] >= 0:
+                    claims.blamed[learnt.entry[slot]] = claims.counts[ROUND]
     for net in range(len(conflicts)):
         start, size, count = claims.start[net], claims.size[net], 0
         if claims.kind[net] == ON_OLD_WIRES:
@@ -95,7 +133,10 @@ def count_conflicts(
                 count = self_clashes(space, claims, start, size, step)
                 is_new[net] = count > 0
             for slot in range(start, start + size):
-                if claims.overuse[claims.pool[slot]] > 0:
-                    claims.history[claims.pool[slot]] += step
+                piece = claims.pool[slot]
+                if claims.overuse[piece] > 0 or (
+                    len(learnt.entry) and claims.blamed[piece] == claims.counts[ROUND]
+                ):
+                    claims.history[piece] += step
                     count += 1
-        conflicts[net] = count
+        conflicts[net] += count

@@ -6,9 +6,9 @@ import numpy as np
 
 from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.jit import inner, kernel
-from switchroute.routing.problem.routing_graph import ANY_NET
 from switchroute.routing.rerouting.sparse.claims import (
     ON_OLD_WIRES,
+    ROUND,
     ROUTED,
     TOP,
     VISITS,
@@ -24,6 +24,7 @@ from switchroute.routing.rerouting.sparse.search import (
     congestion,
     distance_to,
     find_path,
+    nogood_costs,
 )
 from switchroute.routing.rerouting.sparse.space import NO_PATCH, Space
 
@@ -76,7 +77,9 @@ def _old_way(space: Space, claims: Claims, growth: Growth, pin: int, stamp: int,
         if arc < 0:
             growth.way[0], growth.is_ripped[0] = pin, True
             return 1
-        if claims.overuse[graph.edge[arc]] >= 0 or claims.overuse[edges + node] >= 0:
+        edge = graph.edge[arc]
+        is_blamed = len(space.learnt.entry) > 0 and claims.blamed[edge] == claims.counts[ROUND]
+        if is_blamed or claims.overuse[edge] >= 0 or claims.overuse[edges + node] >= 0:
             for index in range(max(length - reach, clear_from), length):
                 growth.is_ripped[index] = True
             clear_from = length + reach + 1
@@ -262,7 +265,7 @@ def _write(space: Space, claims: Claims, growth: Growth, net: int) -> int:
 
 @inner
 def _priced(
-    space: Space, claims: Claims, costs: Costs, net: int, start: int, size: int
+    space: Space, claims: Claims, search: Search, costs: Costs, net: int, start: int, size: int
 ) -> tuple[float, float]:
     """A tree's weight, and all that it costs."""
     weight, extra = 0.0, costs.self_clash * self_clashes(space, claims, start, size, 0.0)
@@ -270,8 +273,9 @@ def _priced(
         piece = claims.pool[slot]
         extra += congestion(claims, piece, costs.present)
         if piece < len(space.weight):
-            is_open = space.owner[piece] == ANY_NET or space.owner[piece] == net
-            weight += space.weight[piece] if is_open else np.inf
+            weight += space.weight[piece]
+            if len(space.learnt.entry):
+                extra += nogood_costs(space, claims, search, costs, net, piece, False)
     return weight, weight + extra
 
 
@@ -304,12 +308,14 @@ def reroute(
         growth.is_walled_in[net] = not is_grown
         if is_grown:
             size = _write(space, claims, growth, net) if needs_wire else 0
-            weight, cost = _priced(space, claims, costs, net, top, size)
+            weight, cost = _priced(space, claims, search, costs, net, top, size)
             is_old = claims.kind[net] == ON_OLD_WIRES
             if (
                 is_old
                 or cost
-                <= _priced(space, claims, costs, net, claims.start[net], claims.size[net])[1]
+                <= _priced(space, claims, search, costs, net, claims.start[net], claims.size[net])[
+                    1
+                ]
             ):
                 claims.start[net], claims.size[net], claims.kind[net] = top, size, ROUTED
                 claims.weight[net], claims.counts[TOP] = weight, top + size

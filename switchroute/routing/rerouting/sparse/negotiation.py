@@ -24,6 +24,7 @@ class Course(NamedTuple):
     impatience: float = 0.0  # the part by which the history step grows with each stalled round
     fading: float = 1.0  # the factor by which all history shrinks, once in a period
     reach: int = 10  # nodes to either side of a conflict that the other rounds rip up
+    is_checked: bool = True  # whether a routing without conflicts must pass the rule check too
 
     def gentler(self, times: float) -> "Course":
         """One that takes about so many times as long, for a shorter routing."""
@@ -65,7 +66,9 @@ SQUEEZED = Course(
     fading=0.85,
     reach=20,
 )
-_MOVE = Course(3.0, growth=1.5, max_present_cost=30.0, history_step=1.0, stall_rounds=3)
+_MOVE = Course(
+    3.0, growth=1.5, max_present_cost=30.0, history_step=1.0, stall_rounds=3, is_checked=False
+)
 _MOVE_PRESENT_COST = 1.5
 _MAX_HASTE = 0.4  # with more added to the history step, conflicts breed
 _FORBIDDING = 1e3
@@ -76,6 +79,7 @@ def rounds(
 ) -> Iterator[int]:
     """Reroute these nets, and then all that are in conflict. Yields how many conflicts are left."""
     present_cost, margin, fewest, stalled = course.present_cost, course.margin, np.inf, 0
+    refusals = 0
     for done in itertools.count():
         reach = course.reach if done % course.period else 0
         if not reach and course.fading < 1:
@@ -83,6 +87,9 @@ def rounds(
         router.reroute(random.permutation(nets), present_cost, margin, course.greed, reach)
         haste = min(course.history_step * course.impatience * stalled, _MAX_HASTE)
         conflicts = router.conflicts(course.history_step + haste)
+        if course.is_checked and not conflicts.any() and not router.passes_check():
+            conflicts, refusals = router.conflicts(course.history_step), refusals + 1
+            fewest = np.inf if refusals < course.stall_rounds else 0
         nets, count = np.flatnonzero(conflicts), int(conflicts.sum())
         yield count
         fewest, stalled = (count, 0) if count < fewest else (fewest, stalled + 1)
@@ -107,9 +114,17 @@ def negotiate(
 
 
 def retreat(router: SparseRouter, start: Snapshot) -> None:
-    """Put the nets in conflict back as they were, then those in their way, and so on."""
+    """Put the nets in conflict or at fault back as they were, then those in their way, and so on.
+
+    The moves of local search are not checked one by one, so this must follow them.
+    """
     is_back = np.zeros(router.nets, bool)
-    while len(nets := np.flatnonzero((router.conflicts() > 0) & ~is_back)):
+    while True:
+        nets = np.flatnonzero((router.conflicts() > 0) & ~is_back)
+        if not len(nets) and not router.passes_check():
+            nets = np.flatnonzero((router.conflicts() > 0) & ~is_back)
+        if not len(nets):
+            return
         router.restore(start, nets)
         is_back[nets] = True
 

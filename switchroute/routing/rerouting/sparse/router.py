@@ -12,7 +12,7 @@ from switchroute.graphs.graph import Graph
 from switchroute.routing import work
 from switchroute.routing.parameters import REROUTING
 from switchroute.routing.problem.encoding import Encoding
-from switchroute.routing.problem.routing_graph import NO_NET, RoutingGraph
+from switchroute.routing.problem.routing_graph import RoutingGraph
 from switchroute.routing.rerouting.sparse.claims import (
     ON_OLD_WIRES,
     ROUTED,
@@ -24,7 +24,7 @@ from switchroute.routing.rerouting.sparse.claims import (
 )
 from switchroute.routing.rerouting.sparse.growth import new_growth, reroute
 from switchroute.routing.rerouting.sparse.search import Costs, new_search
-from switchroute.routing.rerouting.sparse.space import Space, new_space
+from switchroute.routing.rerouting.sparse.space import Learnt, Space, new_space
 
 
 class Snapshot(NamedTuple):
@@ -57,14 +57,16 @@ class SparseRouter:
         capacity = np.ones(pieces)
         capacity[: graph.edges] = routing_graph.capacity
         capacity[graph.edges + np.flatnonzero(~routing_graph.exclusive)] = np.inf
-        start, size, counts = (np.zeros(length, np.int64) for length in (self.nets, self.nets, 3))
-        users, mark = np.zeros(pieces, np.int64), np.zeros(pieces, np.int64)
+        start, size, counts = (np.zeros(length, np.int64) for length in (self.nets, self.nets, 4))
+        users, mark, blamed = (np.zeros(pieces, np.int64) for _ in range(3))
         kind, no_weight = np.full(self.nets, ON_OLD_WIRES), np.zeros(self.nets)
         pool, self.history = np.empty(2 * pieces, np.int64), np.zeros(pieces)
         self._claims = Claims(
-            pool, start, size, kind, no_weight, -capacity, users, self.history, mark, counts
+            pool, start, size, kind, no_weight, -capacity, users, self.history, mark, blamed, counts
         )
         self._search, self._growth = new_search(space), new_growth(space)
+        self._nogoods = routing_graph.clashes.nogoods if routing_graph.clashes else None
+        self._passed: Snapshot | None = None
         self._is_new, self._turn, self._calls = np.zeros(self.nets, bool), 0, 0
 
     @classmethod
@@ -99,9 +101,21 @@ class SparseRouter:
         claims = self._claims
         return claims.pool[claims.start[net] : claims.start[net] + claims.size[net]]
 
-    def close(self, edges: Ints) -> None:
-        """No net may use these any more, once it is rerouted."""
-        self._space.owner[edges] = NO_NET
+    def passes_check(self) -> bool:
+        """Whether the rule check, if there is one, finds no fault. Those that it does find are
+        conflicts from then on."""
+        now, passed = self.snapshot(), self._passed
+        if not self._nogoods or (
+            passed and passed.pool is now.pool and all(map(np.array_equal, passed[1:], now[1:]))
+        ):
+            return True
+        trees = [self.edges(net) for net in np.flatnonzero(self.is_routed)]
+        if not self._nogoods.separate(trees, np.flatnonzero(~self.is_routed).tolist()):
+            self._passed = now
+            return True
+        learnt = Learnt.of(self._nogoods.known[:], self._space.graph.edges)
+        self._space = self._space._replace(learnt=learnt)
+        return False
 
     def place_old_wires(self, net: Ints, piece: Ints, weights: Floats) -> None:
         """Put every net on wires of this weight, which keep others from these pieces, by net."""

@@ -8,7 +8,7 @@ from switchroute.graphs.arrays import Floats, Ints, unsigned
 from switchroute.graphs.paths import Heap, pop, push
 from switchroute.jit import inner
 from switchroute.routing.problem.routing_graph import ANY_NET
-from switchroute.routing.rerouting.sparse.claims import VISITS, Claims
+from switchroute.routing.rerouting.sparse.claims import NOBODY, ONE_NET, VISITS, Claims, violator
 from switchroute.routing.rerouting.sparse.space import NO_PATCH, Space
 
 NO_NODE = -1
@@ -86,6 +86,20 @@ def _company(
 
 
 @inner
+def nogood_costs(
+    space: Space, claims: Claims, search: Search, costs: Costs, net: int, edge: int, is_new: bool
+) -> float:
+    """For those that a marked tree violates with this edge, which is its own or else new."""
+    learnt, total = space.learnt, 0.0
+    for slot in range(learnt.first_of_edge[edge], learnt.first_of_edge[edge + 1]):
+        who = violator(
+            space, claims, learnt.nogood[slot], net, edge if is_new else -1, search.recent
+        )
+        total += 0.0 if who == NOBODY else costs.self_clash if who == ONE_NET else costs.present
+    return total
+
+
+@inner
 def find_path(
     space: Space,
     claims: Claims,
@@ -102,6 +116,7 @@ def find_path(
     """
     graph, distance, heap, bounds = space.graph, search.distance, search.heap, search.bounds
     edges, position, has_rules = len(space.weight), space.position, len(space.companions.piece) > 0
+    has_nogoods = len(space.learnt.entry) > 0
     waiting, seen = 0, len(tree)
     for index in range(len(tree)):
         node = tree[index]
@@ -117,7 +132,7 @@ def find_path(
             continue
         distance[unsigned(node)], back = -1.0, node  # settled
         claims.counts[VISITS] += 1
-        for _ in range(_LOOK_BACK if has_rules else 0):
+        for _ in range(_LOOK_BACK if has_rules or has_nogoods else 0):
             arc = search.pred_arc[unsigned(back)]
             if arc >= 0:
                 search.recent[edges + back] = search.recent[graph.edge[arc]] = claims.counts[VISITS]
@@ -144,6 +159,8 @@ def find_path(
                 reached += _company(
                     space, claims, search, costs, edges + head if side else edge, stamp
                 )
+            if has_nogoods:
+                reached += nogood_costs(space, claims, search, costs, net, edge, True)
             if reached < known:
                 search.seen[seen] = head
                 seen += known == np.inf

@@ -7,12 +7,12 @@ import numpy as np
 
 from switchroute.graphs.arrays import Floats, Ints
 from switchroute.graphs.graph import Graph
-from switchroute.routing.problem.clashes import NO_LINK, Clashes
+from switchroute.routing.problem.clashes import NO_CLASHES, NO_LINK
+from switchroute.routing.problem.nogoods import Nogood, as_entries
 from switchroute.routing.problem.routing_graph import RoutingGraph
 
 NO_PATCH = -1
 _NONE = np.zeros(0, np.int64)
-_NO_CLASHES = Clashes(_NONE, _NONE, _NONE, patches=_NONE.reshape(0, 2))
 
 
 class Partners(NamedTuple):
@@ -21,6 +21,26 @@ class Partners(NamedTuple):
     first: Ints
     piece: Ints
     note: Ints
+
+
+class Learnt(NamedTuple):
+    """Nogood g has `entry[first[g]:first[g + 1]]`, as `as_entries` writes them.
+
+    Edge e is present in the nogoods `nogood[first_of_edge[e]:first_of_edge[e + 1]]`.
+    """
+
+    first: Ints
+    entry: Ints
+    first_of_edge: Ints
+    nogood: Ints
+
+    @classmethod
+    def of(cls, nogoods: Sequence[Nogood], edges: int) -> "Learnt":
+        first, entry = as_entries(nogoods, edges)
+        is_present = (entry >= 0) & (entry < edges)
+        edge, nogood = entry[is_present], np.arange(len(nogoods)).repeat(np.diff(first))[is_present]
+        first_of_edge = np.append(0, np.bincount(edge, minlength=edges * bool(nogoods)).cumsum())
+        return cls(first, entry, first_of_edge, nogood[edge.argsort(kind="stable")])
 
 
 class Space(NamedTuple):
@@ -40,6 +60,7 @@ class Space(NamedTuple):
     entrance: Floats
     clashes: Partners
     companions: Partners
+    learnt: Learnt
 
 
 def new_space(
@@ -56,7 +77,7 @@ def new_space(
     entries = graph.forward[np.concatenate([_NONE, *routing_graph.reserved.values()])]
     np.minimum.at(low, graph.head[entries], position[graph.tail[entries]])
     np.maximum.at(high, graph.head[entries], position[graph.tail[entries]])
-    clashes, resources = routing_graph.clashes or _NO_CLASHES, graph.edges + graph.nodes
+    clashes, resources = routing_graph.clashes or NO_CLASHES, graph.edges + graph.nodes
     pieces, (below, above) = resources + len(clashes.patches), clashes.patches.T
     is_hard = clashes.link == NO_LINK
     companions = (
@@ -76,6 +97,7 @@ def new_space(
         ),
         clashes=_partners(pieces, clashes.one, clashes.other, clashes.link),
         companions=_partners(pieces, *companions),
+        learnt=Learnt.of((), graph.edges),
     )
 
 

@@ -7,6 +7,11 @@ import numpy as np
 
 from switchroute.graphs.arrays import Flags, Ints
 from switchroute.jit import inner, kernel
+from switchroute.model.errors import TooLarge
+
+# A box of a real design is near a few dozen others. So many more are a heap that no memory holds.
+_MOST_PAIRS, _MOST_PAIRS_A_BOX = 2_000_000, 200
+_MOST_BINS_A_BOX = 16
 
 
 class _Bins(NamedTuple):
@@ -36,27 +41,84 @@ def near_pairs(
     low = np.maximum(one[:, :2].min(axis=0), other[:, :2].min(axis=0) - reach.max())
     high = np.minimum(one[:, 2:].max(axis=0), other[:, 2:].max(axis=0) + reach.max())
     width, height = (np.maximum(high - low, 0) + 1).tolist()
+    count = len(other)
     size = (
-        max(
-            math.isqrt(2 * width * height // len(other)),
-            max(width, height) // len(other),
-            int(reach.min()),
-        )
-        + 1
+        max(math.isqrt(2 * width * height // count), max(width, height) // count, reach.min()) + 1
     )
-    columns, rows = width // size + 1, height // size + 1
-    x, y = low.tolist()
-    bins = _Bins(x, y, size, columns, rows, np.zeros(columns * rows + 1, np.int64), reach[:0])
-    _fill_bins(bins, other, reach)
+    while True:
+        columns, rows = int(width // size + 1), int(height // size + 1)
+        first = np.zeros(columns * rows + 1, np.int64)
+        bins = _Bins(*low.tolist(), int(size), columns, rows, first, reach[:0])
+        if _fill_bins(bins, other, reach, _MOST_BINS_A_BOX * count) <= _MOST_BINS_A_BOX * count:
+            break
+        size *= 2
     np.cumsum(bins.first, out=bins.first)
     bins = bins._replace(entries=np.empty(bins.first[-1], np.int64))
-    _fill_bins(bins, other, reach)
+    _fill_bins(bins, other, reach, len(bins.entries))
     ends = np.zeros((0, 2), np.int64) if ends is None else np.ascontiguousarray(ends)
     count = 4 * (len(one) + len(other))
+    most = _MOST_PAIRS + _MOST_PAIRS_A_BOX * (len(one) + len(other))
     while True:
         pairs = np.empty((2, count), np.int64)
-        if (count := _list_pairs(bins, one, other, reach, ends, pairs)) <= pairs.shape[1]:
+        if (count := _list_pairs(bins, one, other, reach, ends, pairs, most)) <= pairs.shape[1]:
             return pairs[0, :count], pairs[1, :count]
+        if count > most:
+            raise TooLarge(f"this is too large: over {most:,} pairs of shapes lie on one another")
+
+
+def pairs_among(
+    boxes: Ints, distance: int | Ints = 1, group: Ints | None = None
+) -> tuple[Ints, Ints]:
+    """Once each, the pairs of these boxes that are closer than either's distance.
+
+    Two of one `group` are no pair.
+    """
+    far = np.zeros(len(boxes), np.int64) + distance
+    order = far.argsort(kind="stable")
+    ends = (order if group is None else group[order]).repeat(2).reshape(-1, 2)
+    a, b = near_pairs(boxes[order], boxes[order], far[order], ends)
+    return order[a], order[b]
+
+
+def among(items: Ints, count: int) -> Flags:
+    """For each of so many numbers, whether it is one of the items."""
+    flags = np.zeros(count, bool)
+    flags[items] = True
+    return flags
+
+
+def groups(count: int, one: Ints, other: Ints) -> Ints:
+    """For each item, the least item that these pairs join it to."""
+    label = np.arange(count)
+    while (apart := label[one] != label[other]).any():
+        one, other = one[apart], other[apart]
+        np.minimum.at(
+            label, np.maximum(label[one], label[other]), np.minimum(label[one], label[other])
+        )
+        while (label != label[label]).any():
+            label = label[label]
+    return label
+
+
+def extents(boxes: Ints, label: Ints, count: int) -> Ints:
+    """The box around those of each of so many labels."""
+    around = np.tile(np.array([2**60, 2**60, -(2**60), -(2**60)]), (count, 1))
+    for side in range(4):
+        (np.minimum if side < 2 else np.maximum).at(around[:, side], label, boxes[:, side])
+    return around
+
+
+def hull(one: Ints, other: Ints) -> Ints:
+    return np.hstack((np.minimum(one, other)[:, :2], np.maximum(one, other)[:, 2:]))
+
+
+def sizes(boxes: Ints) -> Ints:
+    return boxes[:, 2:] - boxes[:, :2]
+
+
+def widths(boxes: Ints) -> Ints:
+    """The shorter side of each."""
+    return np.minimum(boxes[:, 2] - boxes[:, 0], boxes[:, 3] - boxes[:, 1])
 
 
 def between(one: Ints, other: Ints) -> tuple[Ints, Ints]:
@@ -73,8 +135,8 @@ def both(in_x_and_y: Flags) -> Flags:
     return in_x_and_y[:, 0] & in_x_and_y[:, 1]
 
 
-def grown(boxes: Ints, margin: int) -> Ints:
-    return boxes + np.array([-margin, -margin, margin, margin])
+def grown(boxes: Ints, margin: int | Ints) -> Ints:
+    return boxes + np.multiply.outer(margin, [-1, -1, 1, 1])
 
 
 @inner
@@ -84,11 +146,17 @@ def _bin(place: int, origin: int, size: int, count: int) -> int:
 
 
 @kernel
-def _fill_bins(bins: _Bins, boxes: Ints, reach: Ints) -> None:
-    """Without entries, count each bin's; with them, fill each bin from its end."""
+def _fill_bins(bins: _Bins, boxes: Ints, reach: Ints, most: int) -> int:
+    """Without entries, count each bin's; with them, fill each bin from its end.
+
+    Returns how many there are, or stops past the `most`.
+    """
     x, y, size, columns, rows, first, entries = bins
+    count = 0
     for box in range(len(boxes)):
         far = reach[box]
+        if count > most:
+            break
         for row in range(
             _bin(boxes[box, 1] - far, y, size, rows), _bin(boxes[box, 3] + far, y, size, rows) + 1
         ):
@@ -97,8 +165,10 @@ def _fill_bins(bins: _Bins, boxes: Ints, reach: Ints) -> None:
                 _bin(boxes[box, 2] + far, x, size, columns) + 1,
             ):
                 first[column + row * columns] += -1 if len(entries) else 1
+                count += 1
                 if len(entries):
                     entries[first[column + row * columns]] = box
+    return count
 
 
 @inner
@@ -114,11 +184,15 @@ def _share_an_end(ends: Ints, a: int, b: int) -> bool:
 
 
 @kernel
-def _list_pairs(bins: _Bins, one: Ints, other: Ints, reach: Ints, ends: Ints, pairs: Ints) -> int:
+def _list_pairs(
+    bins: _Bins, one: Ints, other: Ints, reach: Ints, ends: Ints, pairs: Ints, most: int
+) -> int:
     """Returns how many there are, which may be more than fit. A pair counts in its first bin."""
     x, y, size, columns, rows, first, entries = bins
     count = 0
     for a in range(len(one)):
+        if count > most:
+            break
         left, bottom = _bin(one[a, 0], x, size, columns), _bin(one[a, 1], y, size, rows)
         for row in range(bottom, _bin(one[a, 3], y, size, rows) + 1):
             for column in range(left, _bin(one[a, 2], x, size, columns) + 1):

@@ -1,0 +1,92 @@
+"""Tries the faults that stay with more layers, and with the kept nets released."""
+
+import copy
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+
+from switchroute.check.drc.faults import Fault, new_faults
+from switchroute.engine.limits import Limits
+from switchroute.layout.outcomes import Explanation
+from switchroute.layout.parameters import LAYOUT
+from switchroute.layout.rounds import Repairer
+from switchroute.layout.splice import new_elements
+from switchroute.layout.stack import Stack
+from switchroute.model import InputError
+from switchroute.model.layout.design import Layout
+from switchroute.model.layout.metal import Metal
+from switchroute.model.layout.wiring import Via
+
+
+def with_advice(
+    explanations: Mapping[Fault, Explanation],
+    metal: Metal,
+    stack: Stack,
+    repairer_for: Callable[[Stack], Repairer],
+    limits: Limits,
+    tell: Callable[[str], object],
+) -> dict[Fault, Explanation]:
+    """The design stays as it is. Only a fault that had a window, and has no proof, is tried."""
+    advised = dict(explanations)
+    left = {fault for fault, why in explanations.items() if why.window and not why.is_proven}
+    for other in _other_stacks(metal.layout, stack) if left and not limits.reached else ():
+        tell("trying what stays with other layers or nets, to give advice")
+        trial = repairer_for(other)
+        trial.mend_all(left, LAYOUT.trial_attempts)
+        remaining = trial.report.faults
+        mended = {fault for fault in left if len(new_faults([fault], remaining)) == len(remaining)}
+        if mended and (options := _options(metal.layout, trial.metal.layout, stack)):
+            for fault in mended:
+                advice, why = f"{options} mends it", advised[fault]
+                advised[fault] = replace(why, reason=f"{why.reason}, but {advice}", advice=advice)
+            left -= mended
+        if not left or limits.reached:
+            break
+    return advised
+
+
+def _other_stacks(layout: Layout, stack: Stack) -> Iterator[Stack]:
+    """The smaller changes first: one more layer below, one above, all, and then other nets."""
+    metals = layout.routing_layers
+    low, high = metals.index(stack.layers[0]), metals.index(stack.layers[-1])
+    with_tracks = [index for index, layer in enumerate(metals) if layout.layers[layer].tracks]
+    widest = stack
+    ranges = (low - 1, high), (low, high + 1), (with_tracks[0], with_tracks[-1])
+    for bottom, top in dict.fromkeys(ranges):
+        if bottom >= 0 and top < len(metals) and (bottom, top) != (low, high):
+            with suppress(InputError):  # of a layer that has no tracks, or no via
+                widest = Stack(
+                    layout, *(layout.layers[metals[end]].name for end in (bottom, top)), ()
+                )
+                widest.kept = stack.kept
+                yield widest
+    # A net with a rule of its own could not be rerouted as it must be.
+    stay = {
+        net: why
+        for net, why in stack.kept.items()
+        if layout.nets[net].kept_because not in (None, "fixed wires")
+    }
+    for base in dict.fromkeys((stack, widest)) if stay != stack.kept else ():
+        released = copy.copy(base)
+        released.kept = stay
+        yield released
+
+
+def _options(before: Layout, after: Layout, stack: Stack) -> str:
+    """What the new wiring needed."""
+    # A via needs only one of its layers, if it lands on a pin.
+    needs = [
+        (each.master.top, each.master.bottom) if isinstance(each, Via) else (each.layer,) * 2
+        for _, each in new_elements(before, after)
+    ]
+    lows, highs = zip(*needs, (stack.layers[0], stack.layers[-1]), strict=True)
+    low, high = min(lows), max(highs)
+    options = [f"--bottom-layer {before.layers[low].name}"] * (low < stack.layers[0])
+    options += [f"--top-layer {before.layers[high].name}"] * (high > stack.layers[-1])
+    moved = [
+        before.nets[net].name
+        for net in stack.kept
+        if before.nets[net].wiring != after.nets[net].wiring
+    ]
+    released = [f"releasing net{'s' * (len(moved) > 1)} {', '.join(moved)}"] * bool(moved)
+    return " and ".join([" ".join(options)] * bool(options) + released)

@@ -1,0 +1,115 @@
+"""Where one net's wires and vias can lie, on or off the tracks, given the metal that stays.
+
+Only a rule that no further metal can cure takes ground away: the least clearance from other nets.
+"""
+
+from collections.abc import Iterable, Sequence
+from math import isqrt
+
+import numpy as np
+
+from switchroute.check.drc.nearby import between, both, grown, near_pairs
+from switchroute.check.drc.rulebook import Rulebook
+from switchroute.graphs.arrays import Flags, Ints
+from switchroute.model.layout.geometry import Box, Shape
+from switchroute.model.layout.metal import BLOCKAGE, GIVEN_EXCEPT_SUPPLIES, OUTSIDE, Shapes
+
+
+class Raster:
+    """A box, cut along these lines in x and in y, and along the sides of these boxes."""
+
+    def __init__(self, box: Box, lines: Sequence[Ints], boxes: Iterable[Ints]) -> None:
+        sides = np.concatenate([np.array([box]), *boxes])
+        self.lines = [
+            np.unique(np.append(sides[:, axis::2], lines[axis]).clip(box[axis], box[2 + axis]))
+            for axis in (0, 1)
+        ]
+
+    def covered(self, boxes: Ints) -> Flags:
+        xs, ys = self.lines
+        x1, x2 = xs.searchsorted(boxes[:, ::2].clip(xs[0], xs[-1])).T
+        y1, y2 = ys.searchsorted(boxes[:, 1::2].clip(ys[0], ys[-1])).T
+        steps = np.zeros((len(xs), len(ys)), np.int32)
+        for x, y, step in ((x1, y1, 1), (x2, y2, 1), (x1, y2, -1), (x2, y1, -1)):
+            np.add.at(steps, (x, y), step)
+        return steps.cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)[:-1, :-1] > 0
+
+    def any_between(self, flags: Flags, lines: Ints, axis: int) -> Flags:
+        """With one row for each two of these lines, which are among the raster's."""
+        return np.logical_or.reduceat(flags, self.lines[axis].searchsorted(lines[:-1]), axis)
+
+
+class Ground:
+    """What these shapes leave to one net. Its own are no obstacle."""
+
+    def __init__(self, shapes: Shapes, net: int, rulebook: Rulebook) -> None:
+        is_supply = rulebook.supplies[np.array(net)] > 0
+        is_loose_supply = (shapes.net < 0) & (rulebook.supplies[shapes.net] > 0)
+        is_exempt = is_supply & ((shapes.role == GIVEN_EXCEPT_SUPPLIES) | is_loose_supply)
+        self._own = shapes[shapes.net == net]
+        self._others = shapes[(shapes.net != net) & (shapes.net != OUTSIDE) & ~is_exempt]
+        self._rulebook, self._zones = rulebook, dict[tuple[int, bool], Ints]()
+
+    def free(
+        self, box: Box, shapes: Sequence[Shape], lines: Sequence[Ints], marks: Iterable[Ints]
+    ) -> tuple[Raster, Flags]:
+        """Where the origin of these shapes can be, on a raster with these lines and boxes too.
+
+        Each obstacle shrinks by 1, so that a place with no room to spare has an area.
+        """
+        walls, blocked = (
+            [
+                grown(touching_from(self._zone(layer, is_blockage), part), -1)
+                for layer, part, _ in shapes
+            ]
+            for is_blockage in (False, True)
+        )
+        # A pad whose middle is on its pin may lie in a blockage.
+        pins = [
+            grown(touching_from(self._own.boxes[self._own.layer == layer], _middle(part)), 1)
+            for layer, part, _ in shapes
+        ]
+        raster = Raster(box, lines, [*walls, *blocked, *pins, *marks])
+        free = ~raster.covered(np.concatenate(walls))
+        for blockages, own in zip(blocked, pins, strict=True):
+            if len(blockages):
+                free &= ~raster.covered(blockages) | raster.covered(own)
+        return raster, free
+
+    def _zone(self, layer: int, of_blockages: bool) -> Ints:
+        """Boxes that new metal must not enter. Three of them lie within each rounded outline."""
+        if (layer, of_blockages) not in self._zones:
+            others = self._others
+            others = others[(others.layer == layer) & ((others.net == BLOCKAGE) == of_blockages)]
+            far = self._rulebook.least_clearances(layer, others)
+            slanted = np.array([isqrt(each**2 // 2) for each in far.tolist()], np.int64)
+            parts = [
+                others.boxes + np.outer(far, (-1, 0, 1, 0)),
+                others.boxes + np.outer(far, (0, -1, 0, 1)),
+                grown(others.boxes, slanted),
+            ]
+            own = self._own.boxes[self._own.layer == layer]
+            self._zones[layer, of_blockages] = _without(np.concatenate(parts), own)
+        return self._zones[layer, of_blockages]
+
+
+def touching_from(boxes: Ints, shape: Box) -> Ints:
+    """For each box, the places from which a shape around the origin touches it."""
+    return boxes - np.array([shape.x2, shape.y2, shape.x1, shape.y1])
+
+
+def _middle(box: Box) -> Box:
+    return Box(*[(box.x1 + box.x2) // 2, (box.y1 + box.y2) // 2] * 2)
+
+
+def _without(boxes: Ints, holes: Ints) -> Ints:
+    """Boxes that cover the same, less the holes."""
+    for hole in holes[np.unique(near_pairs(boxes, holes, 0)[1])]:
+        is_cut = both(between(boxes, hole[None])[1] < 0)
+        parts = [boxes[~is_cut]]
+        for side in range(4):
+            part = boxes[is_cut]
+            part[:, (side + 2) % 4] = hole[side]
+            parts.append(part[both(part[:, :2] < part[:, 2:])])
+        boxes = np.concatenate(parts)
+    return boxes
