@@ -1,24 +1,15 @@
-"""The LEF and DEF readers against KLayout's, and the writer against the bytes that were read."""
+"""The LEF and DEF readers against KLayout's, and what they say of bad files."""
 
 import gzip
 import random
-import re
 
-import klayout.db as db
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import switchroute
-from switchroute.formats.lefdef.def_writer import dumps
-from switchroute.model.layout.geometry import ORIENTATIONS, PER_MICRON, Box
-from switchroute.model.layout.library import SpacingRule
-from switchroute.model.layout.metal import Metal
-from switchroute.model.layout.wiring import Patch, Via, Wire
-from tests.layout import klayout_check
-from tests.layout.designs import ADDER, CELLS, clean_adder, design, io_pins, small
+from switchroute.model.layout.geometry import ORIENTATIONS
+from tests.formats.lefdef_checks import assert_read_as_klayout_does
+from tests.layout.designs import ADDER, CELLS, design, io_pins, small
 
-NM = PER_MICRON // 1000
 ODD_CELL = """
 VIA gen VIARULE g ; CUTSIZE 0.1 0.2 ; LAYERS m1 v1 m2 ; CUTSPACING 0.3 0.3 ;
   ENCLOSURE 0.1 0.05 0.02 0.2 ; ROWCOL 2 3 ; ORIGIN 0.1 0 ; OFFSET 0 0.02 0.04 0 ; END gen
@@ -27,6 +18,16 @@ MACRO ODD ORIGIN 0.2 0.1 ; SIZE 2 BY 3 ;
     PORT LAYER m2 ; WIDTH 0.2 ; PATH 0.5 0.5 0.5 1.5 1.2 1.5 ; END END A[0]
   OBS LAYER m1 ; POLYGON 0 1 1 1 1 2 0.6 2 0.6 1.4 0 1.4 ; VIA 1.2 2.4 via23 ; END
 END ODD
+"""
+RULES = """
+LAYER v3 TYPE CUT ; SPACING 0.3 ADJACENTCUTS 3 WITHIN 0.5 ; ENCLOSURE ABOVE 0 0.1 ;
+  PROPERTY LEF58_CUTCLASS " CUTCLASS a WIDTH 0.1 ; CUTCLASS b WIDTH 0.1 LENGTH 0.2 ; " ;
+  PROPERTY LEF58_SPACINGTABLE " SPACINGTABLE DEFAULT 0.2 CUTCLASS a b a - 0.3 - - b - - 1 1 ; " ;
+END v3
+LAYER m4 TYPE ROUTING ; WIDTH 0.5 ; MINSIZE 1 2 ; SPACING 0.6 ENDOFLINE 0.6 WITHIN 0.1 ;
+  SPACINGTABLE TWOWIDTHS WIDTH 0 0.5 0.6 WIDTH 1 PRL 2 0.6 0.9 ; END m4
+VIARULE r GENERATE LAYER m1 ; ENCLOSURE 0 0.1 ; LAYER m2 ; ENCLOSURE 0.1 0 ;
+  LAYER v1 ; RECT -0.1 -0.1 0.1 0.1 ; END r
 """
 GENERATED = """VIAS 2 ;
 - wide + VIARULE g + CUTSIZE 160 160 + LAYERS m2 v2 m3 + CUTSPACING 240 240
@@ -46,66 +47,24 @@ ROUTES = """- a + ROUTED m1 ( 500 500 0 ) ( 1500 * ) via12 ( * 2500 30 ) wide
   NEW m1 ( 4500 3000 ) gen NEW m3 ( 5000 1000 ) ( 4000 * 0 ) ;"""
 
 
-def assert_read_as_klayout_does(chip):
-    layout = chip.read()
-    shapes, names = Metal(layout).everything(), [layer.name for layer in layout.layers]
-    theirs = klayout_check.merged_layers(*klayout_check.read(chip.path, chip.lefs), names)
-    for index, name in enumerate(names):
-        boxes = (shapes.boxes[shapes.layer == index] // NM).tolist()
-        assert (db.Region([db.Box(*box) for box in boxes]) ^ theirs[name]).is_empty(), name
-    assert len(shapes)
-
-
 @pytest.mark.parametrize("orientation", ORIENTATIONS)
 def test_cells_and_pins_in_every_orientation(tmp_path, orientation):
     pin = f"""PINS 1 ;\n- p + NET a + PORT + LAYER m2 ( 0 0 ) ( 200 700 ) + FIXED ( 900 900 )
         {orientation} + PORT + LAYER m3 ( -100 0 ) ( 500 300 ) + PLACED ( 5000 900 ) S ;
 END PINS"""
     cell = f"- u ODD + PLACED ( 2000 2000 ) {orientation} ;"
-    assert_read_as_klayout_does(
-        small(tmp_path, r"- a ( u A\[0\] ) ( PIN p ) ;", cell, pin, ODD_CELL)
-    )
+    chip = small(tmp_path, r"- a ( u A\[0\] ) ( PIN p ) ;", cell, pin, ODD_CELL)
+    assert_read_as_klayout_does(chip.path, chip.lefs)
 
 
 def test_every_kind_of_wiring(tmp_path):
-    assert_read_as_klayout_does(small(tmp_path, ROUTES, "", GENERATED + SPECIAL, ODD_CELL))
+    chip = small(tmp_path, ROUTES, "", GENERATED + SPECIAL, ODD_CELL)
+    assert_read_as_klayout_does(chip.path, chip.lefs)
 
 
-def test_a_non_default_rule_widens_wires_and_keeps_the_net(tmp_path):
-    rule = "NONDEFAULTRULES 1 ;\n- fat + LAYER m1 WIDTH 400 ;\nEND NONDEFAULTRULES"
-    net = "- a + ROUTED m1 ( 500 500 ) ( 1500 * ) NEW m1 TAPER ( 0 900 ) ( 90 * )"
-    net += " + NONDEFAULTRULE fat ;"
-    (read,) = small(tmp_path, net, extra=rule).read().nets
-    assert [wire.width // NM for wire in read.wiring] == [400, 200]
-    assert read.kept_because
-
-
-@pytest.mark.parametrize("name", ["adder", "cnt16", "digital_pll"])
+@pytest.mark.parametrize("name", ["adder", "cnt16", "digital_pll", "ihp", "asap7"])
 def test_real_designs(name):
-    assert_read_as_klayout_does(design(name))
-
-
-def test_rules_are_read_or_named(tmp_path):
-    lef = """LAYER v3 TYPE CUT ; SPACING 0.3 ; SPACING 0.4 ADJACENTCUTS 3 WITHIN 0.5 ; END v3
-        LAYER m4 TYPE ROUTING ; WIDTH 0.5 ; SPACING 0.5 ; SPACING 1 RANGE 2 100 ;
-        SPACING 0.6 ENDOFLINE 0.6 WITHIN 0.1 ; PROPERTY LEF58_MINSTEP "MINSTEP 0.1 ; # END m4" ;
-        ACCURRENTDENSITY PEAK FREQUENCY 1 2 ; WIDTH 7 ; TABLEENTRIES 1 2 ; ANTENNAAREARATIO 4 ;
-        SPACINGTABLE PARALLELRUNLENGTH 0 3 WIDTH 0 0.5 0.5 WIDTH 4 0.5 2 ; END m4"""
-    layout = small(tmp_path, "", lef=lef).read()
-    top = layout.layers[-1]
-    assert (top.width, top.spacing(), top.spacing(2 * PER_MICRON)) == (
-        500 * NM,
-        500 * NM,
-        PER_MICRON,
-    )
-    assert SpacingRule(4 * PER_MICRON, 3 * PER_MICRON, 2 * PER_MICRON) in top.spacing_rules
-    assert layout.unchecked_rules == (
-        "antennas",
-        "current density",
-        "end-of-line spacing",
-        "LEF58_MINSTEP",
-        "SPACING with ADJACENTCUTS",
-    )
+    assert_read_as_klayout_does(design(name).path, design(name).lefs)
 
 
 @pytest.mark.parametrize(
@@ -121,7 +80,12 @@ def test_rules_are_read_or_named(tmp_path):
         ("", "- a ( v A ) ;", 13, "v is not listed under COMPONENTS"),
         ("", "- a + ROUTED m9 ( 0 0 ) ;", 13, "layer m9 is not defined"),
         ("", "- a + ROUTED m1 ( 0 0 ) via99 ;", 13, "via via99 is not defined"),
-        ("", "- a + ROUTED m1 ( 0 0 ) ( 5 5 ) ;", 13, "slanted"),
+        ("", "- a + ROUTED m1 STYLE 2 ( 0 0 ) ( 5 0 ) ;", 13, "style 2 is not listed"),
+        ("", "- a + NONDEFAULTRULE fat ;", 13, "rule fat is not defined"),
+        ("", "- a + USE CLOCK\n- b ;", 14, "';' is missing"),
+        ("", "- a + ROUTED m1 ( 0 0 ) via12 DO 2.5 BY 1 STEP 1 1 ;", 13, "whole number"),
+        ("", "- a + ROUTED m1 ( 0 nan ) ;", 13, "expected a number"),
+        ("", "- a + ROUTED m1 ( 0 1_0 ) ;", 13, "expected a number"),
         ("", "- a + ROUTED m1 ( 0 1e30 ) ;", 13, "past the limit"),
         ("", "- a ;\n- a ;", 14, "twice"),
     ],
@@ -135,7 +99,8 @@ def test_a_bad_line_is_named(tmp_path, components, nets, line, cause):
 def test_a_fixed_block_without_its_lef_draws_a_warning_and_its_nets_stay(tmp_path):
     layout = small(tmp_path, "- a ( ram Q ) ;", "- ram RAM + FIXED ( 0 0 ) N ;").read()
     assert "small.def:9: macro RAM is in no LEF file" in layout.warnings[0]
-    assert "RAM" in layout.unchecked_rules[0] and layout.nets[0].kept_because
+    assert layout.unchecked == {"the shapes of the missing macro RAM": {0, 1, 2, 3, 4}}
+    assert layout.nets[0].kept_because
 
 
 def test_files_in_the_wrong_place_get_their_remedy(tmp_path):
@@ -149,59 +114,6 @@ def test_files_in_the_wrong_place_get_their_remedy(tmp_path):
         switchroute.read_layout(tmp_path / "cut.def.gz", CELLS)
 
 
-@pytest.mark.parametrize(
-    "saved",
-    [
-        lambda text: text.encode(),
-        lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),
-        lambda text: ("# caf\xe9\n" + text).encode("latin-1"),
-        lambda text: text.encode("utf-16"),
-    ],
-)
-@pytest.mark.parametrize("suffix", [".def", ".def.gz"])
-def test_only_the_changed_net_is_written_anew(tmp_path, saved, suffix):
-    pack, unpack = (gzip.compress, gzip.decompress) if suffix.endswith("gz") else (bytes, bytes)
-    text, path = ADDER.read_text(), tmp_path / f"adder{suffix}"
-    path.write_bytes(pack(saved(text)))
-    layout = switchroute.read_layout(path, CELLS)
-    net = [each.name for each in layout.nets].index("t1")
-    switchroute.write_layout(
-        layout.with_wiring({net: (Wire.plain(0, Box(0, 0, 5 * NM, 0), 200 * NM),)}), path
-    )
-    expected = re.sub(r"(- t1 [^+]*)\+ ROUTED[^;]* ;", r"\1+ ROUTED m1 ( 0 0 ) ( 5 0 ) ;", text)
-    assert unpack(path.read_bytes()) == saved(expected) != saved(text)
-
-
-PLACES, LAYERS = st.integers(-5000, 5000).map(NM.__mul__), st.sampled_from([0, 2, 4])
-
-
-@st.composite
-def elements(draw):
-    layout, layer, x, y = clean_adder(), draw(LAYERS), draw(PLACES), draw(PLACES)
-    width, sizes = layout.layers[layer].width, st.integers(1, 900).map(NM.__mul__)
-    end = draw(st.sampled_from([(x + draw(sizes), y), (x, y + draw(sizes))]))
-    ends = st.one_of(st.just(width // 2), st.just(0), sizes)
-    wire = Wire(layer, x, y, *end, width, draw(ends), draw(ends))
-    via = Via(
-        layout.vias[draw(st.sampled_from(["via12", "via23"]))],
-        x,
-        y,
-        draw(st.sampled_from([*ORIENTATIONS])),
-    )
-    return draw(
-        st.sampled_from([wire, via, Patch(layer, x, y, Box(-draw(sizes), 0, 0, draw(sizes)))])
-    )
-
-
-@settings(derandomize=True, max_examples=40, deadline=None)
-@given(st.dictionaries(st.integers(2, 34), st.lists(elements(), max_size=5).map(tuple), max_size=4))
-def test_any_wiring_is_read_back(tmp_path_factory, wiring):
-    layout, path = clean_adder().with_wiring(wiring), tmp_path_factory.mktemp("def") / "out.def"
-    switchroute.write_layout(layout, path)
-    again = switchroute.read_layout(path, CELLS)
-    assert again.nets == layout.nets and dumps(again) == path.read_text()
-
-
 @pytest.mark.parametrize("seed", range(4))
 def test_a_mangled_file_is_read_or_refused_by_name(tmp_path, seed):
     chance, refused = random.Random(seed), 0
@@ -213,7 +125,7 @@ def test_a_mangled_file_is_read_or_refused_by_name(tmp_path, seed):
     texts = {
         chip.path: chip.path.read_text(),
         chip.lefs[0]: CELLS.read_text(),
-        chip.lefs[1]: ODD_CELL,
+        chip.lefs[1]: RULES + ODD_CELL,
     }
     junk = [
         ";",

@@ -47,7 +47,7 @@ class PathReader:
         self._styles: dict[int, list[Point]] = {}
         self.oddity: str | None = None
         # What holds for the path at hand; only a special one has a width of its own.
-        self._rule, self._layer = _DEFAULT_RULE, 0
+        self._net_rule, self._rule, self._layer = _DEFAULT_RULE, _DEFAULT_RULE, 0
         self._width: int | None = None
         self._style: list[Point] | None = None
 
@@ -95,7 +95,8 @@ class PathReader:
         name, layer = self._tokens.ahead, self._library.layer(self._tokens)
         if layer is None or self._library.layers[layer].is_cut:
             raise self._tokens.error(f"{name} is no routing layer, so no wire can run on it")
-        self._layer, self._rule, self._width, self._style = layer, rule or _DEFAULT_RULE, None, None
+        self._net_rule = self._rule = rule or _DEFAULT_RULE
+        self._layer, self._width, self._style = layer, None, None
 
     def _choose_style(self) -> None:
         if (number := self._tokens.count(0)) not in self._styles:
@@ -147,7 +148,7 @@ class PathReader:
         routes.elements += elements
 
     def _read_via(self, routes: Routes, here: Point) -> None:
-        """The path goes on at the via's other end."""
+        """The path goes on at the via's other end, where a taper no longer holds."""
         tokens, library = self._tokens, self._library
         master = library.via(tokens)
         is_turned = tokens.ahead in ORIENTATIONS or self._keyword_ahead() in ORIENTATIONS
@@ -167,7 +168,7 @@ class PathReader:
         else:
             routes.elements.append(via)
         if not library.layers[other := bottom if self._layer == top else top].is_cut:
-            self._layer = other
+            self._layer, self._rule = other, self._net_rule
 
     def _add_wires(self, routes: Routes, stops: list[_Stop]) -> None:
         """A special wire ends flush with its first and last points."""

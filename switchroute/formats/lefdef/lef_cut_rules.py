@@ -60,6 +60,11 @@ def _second_layer(statement: Statement) -> int:
     return index
 
 
+@reads("SPACINGTABLE", on="CUT")
+def _orthogonal_table(statement: Statement, keyword: str) -> list[Rule]:
+    statement.give_up(statement.keyword())
+
+
 @reads("LEF58_SPACINGTABLE", on="CUT")
 def _spacing_table(statement: Statement, keyword: str) -> Iterator[Rule]:
     default = statement.size() if statement.accept("DEFAULT") else None
@@ -67,8 +72,8 @@ def _spacing_table(statement: Statement, keyword: str) -> Iterator[Rule]:
     if statement.accept("CENTERTOCENTER"):
         while _is_class(statement, statement.ahead):
             centred.update(_pairs(statement, statement.take(), statement.expect("TO").take()))
-    entries = dict.fromkeys(_pairs(statement, "ALL", "ALL"), (default, default)) if default else {}
-    table: dict[tuple[CutSize, CutSize] | None, _Entry] = {**entries}
+    table: dict[tuple[CutSize, CutSize] | None, _Entry]
+    table = dict.fromkeys(_pairs(statement, "ALL", "ALL") if default else (), (default, default))
     listed = [*_entries(statement.expect("CUTCLASS"), default)]
     for column, row, entry in listed:
         table.update(dict.fromkeys(_pairs(statement, column[0], row[0]), entry))

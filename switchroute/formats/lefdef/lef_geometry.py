@@ -43,8 +43,9 @@ class LefGeometry:
 
     def _read_shapes(self, keyword: str) -> None:
         tokens, budget = self._tokens, self._library.budget
-        while tokens.accept("ITERATE") or (tokens.accept("MASK") and tokens.take()):
-            pass
+        while tokens.ahead.upper() in ("ITERATE", "MASK"):
+            if tokens.keyword() == "MASK":
+                tokens.take()
         shapes = self._via() if keyword == "VIA" else self._boxes(keyword)
         if tokens.ahead != ";":
             array = tokens.array(PER_MICRON)
@@ -65,7 +66,7 @@ class LefGeometry:
         self._has_layer, self._clearance = True, Clearance()
         self._width = 0 if self._layer is None else library.layers[self._layer].width
         while tokens.ahead != ";":
-            option = tokens.choice(";", "EXCEPTPGNET", "SPACING", "DESIGNRULEWIDTH")
+            option = tokens.choice("EXCEPTPGNET", "SPACING", "DESIGNRULEWIDTH")
             self._clearance = with_option(self._clearance, option, tokens, PER_MICRON)
 
     def _via(self) -> list[Shape]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+# Importing these two registers their readers.
 from switchroute.formats.lefdef import lef_cut_rules, lef_routing_rules  # noqa: F401
 from switchroute.formats.lefdef.lef_rules import LayerDraft, Statement
 from switchroute.formats.lefdef.library import Library
@@ -21,7 +22,7 @@ def read_layer(tokens: Tokens, library: Library) -> None:
     stated: list[_Stated] = []
     for keyword in tokens.block(name):
         if keyword == "TYPE":
-            kind = tokens.keyword()
+            kind = tokens.choice("ROUTING", "CUT", "MASTERSLICE", "OVERLAP", "IMPLANT", "VIRTUAL")
         elif keyword == "DIRECTION":
             direction = tokens.choice("HORIZONTAL", "VERTICAL", "DIAG45", "DIAG135")
         elif keyword == "WIDTH":
@@ -33,12 +34,12 @@ def read_layer(tokens: Tokens, library: Library) -> None:
         else:
             raise tokens.error(f"{keyword} is no statement of a layer")
         tokens.expect(";")
-    if not kind and name not in library.layer_index:
-        raise tokens.error(f"layer {name} has no TYPE")
-    if kind == "ROUTING" and not width and name not in library.layer_index:
-        raise tokens.error(f"routing layer {name} has no WIDTH")
     if name in library.layer_index:
         return
+    if not kind:
+        raise tokens.error(f"layer {name} has no TYPE")
+    if kind == "ROUTING" and not width:
+        raise tokens.error(f"routing layer {name} has no WIDTH")
     library.layer_index[name] = None
     if kind == "ROUTING" or (kind == "CUT" and library.layers):
         draft = LayerDraft(library, len(library.layers), kind, width)
@@ -47,6 +48,8 @@ def read_layer(tokens: Tokens, library: Library) -> None:
             library.unchecked.add(f"DIRECTION {direction}", [draft.index])
         library.layer_index[name] = draft.index
         library.layers.append(Layer(name, kind == "CUT", direction != "VERTICAL", width, rules))
+    elif any(keyword == "LEF58_TRIMMEDMETAL" for keyword, _ in stated):
+        library.unchecked.add_keyword("LEF58_TRIMMEDMETAL")
 
 
 def _statement(keyword: str, tokens: Tokens) -> _Stated:

@@ -33,7 +33,9 @@ class _UnknownOption(Exception):
 class Statement(Tokens):
     """The words of one statement of a layer, after its first. A property may hold several."""
 
-    def __init__(self, tokens: Tokens, span: tuple[int, int], keyword: str, layer: LayerDraft):
+    def __init__(
+        self, tokens: Tokens, span: tuple[int, int], keyword: str, layer: LayerDraft
+    ) -> None:
         super().__init__(tokens.text, tokens.file, span=span)
         self._keyword, self.layer = keyword, layer
 
@@ -104,10 +106,15 @@ class Statement(Tokens):
         if is_rule_property(self._keyword) and self.at_number:
             self.give_up("further values")
         self._mind_option()
-        is_word, word = self._at_word, self.keyword()
-        if not is_word or word in ("END", "PROPERTY", "TYPE", "DIRECTION") or self._reader(word):
-            raise self.error(f"a ';' is missing before {word}")
+        if not self._at_word:
+            raise self.error(f"expected ';', not {self.take()!r}")
+        self._refuse_keyword(word := self.keyword())
         self.give_up(word)
+
+    def _refuse_keyword(self, word: str) -> None:
+        """One that begins another statement."""
+        if word in ("END", "PROPERTY", "TYPE", "DIRECTION") or self._reader(word):
+            raise self.error(f"a ';' is missing before {word}")
 
     def _reader(self, keyword: str) -> "Reader | None":
         return _READERS.get((keyword.replace("LEF57_", "LEF58_"), self.layer.kind))
@@ -115,6 +122,8 @@ class Statement(Tokens):
     def rules(self) -> list[Rule]:
         """What its reader makes of it."""
         if (reader := self._reader(self._keyword)) is None:
+            while self.ahead and not is_rule_property(self._keyword):
+                self._refuse_keyword(self.keyword())
             self.layer.library.unchecked.add_keyword(self._keyword, [self.layer.index])
             return []
         if is_rule_property(self._keyword):

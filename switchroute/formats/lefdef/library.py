@@ -93,6 +93,9 @@ class Library:
 
     def read_letters(self, keyword: str, tokens: Tokens) -> None:
         """Take the value of BUSBITCHARS or DIVIDERCHAR."""
+        if tokens.ahead.startswith(r'"\"'):  # a backslash, which no name keeps, and no escape
+            tokens.seek(tokens.start + 3)
+            return
         letters, usual = tokens.take().strip('"'), "[]" if keyword == "BUSBITCHARS" else "/"
         if len(letters) != len(usual):
             raise tokens.error(f'{keyword} needs a value such as "{usual}"')

@@ -19,11 +19,9 @@ from switchroute.model.layout.geometry import PER_MICRON, Point
 
 MAX_MICRONS = 1_000_000
 MAX_COPIES = 1_000_000
-# A comment, a string, a semicolon or a word. A backslash escapes a letter, unless it is all of a
-# string that ends its statement, as in DIVIDERCHAR "\" ;
-_TOKEN = re.compile(
-    r'#[^\r\n]*|"\\"(?=\s*;)|"(?:[^"\\]++|\\.)*+"|;|(?:[^\s;\\\ufeff\x1a]++|\\\S?)++', re.DOTALL
-)
+# A comment, a string, a semicolon or a word. In a string or a word, a backslash escapes a letter.
+_TOKEN = re.compile(r'#[^\r\n]*|"(?:[^"\\]++|\\.)*+"|;|(?:[^\s;\\\ufeff\x1a]++|\\\S?)++', re.DOTALL)
+_IN_NUMBERS = "0123456789.-+eE"
 _NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
 
 
@@ -119,9 +117,11 @@ class Tokens:
     def number(self, scale: int = PER_MICRON, limit: int = MAX_MICRONS * PER_MICRON) -> int:
         """A number times the scale, rounded; by default a length in microns."""
         word = self.take()
-        if not (word.isascii() and word.isdigit()) and not _NUMBER.fullmatch(word):
-            raise self.error(f"expected a number, not {word!r}")
-        if abs(value := float(word) * scale) > limit:
+        try:  # float alone would also take nan, 1_0 and the digits of other scripts
+            value = float("" if word.strip(_IN_NUMBERS) else word) * scale
+        except ValueError:
+            raise self.error(f"expected a number, not {word!r}") from None
+        if not -limit <= value <= limit:
             raise self.error(f"{word} is past the limit of {limit // scale:,}")
         return round(value)
 
@@ -133,10 +133,10 @@ class Tokens:
 
     def point(self) -> Point:
         """One of a LEF, which may stand in parentheses."""
-        is_enclosed = self.accept("(")
-        point = self.number(), self.number()
-        if is_enclosed:
-            self.expect(")")
+        if self.ahead != "(":
+            return self.number(), self.number()
+        point = self.expect("(").number(), self.number()
+        self.expect(")")
         return point
 
     def count(self, least: int = 1, limit: int = MAX_COPIES) -> int:
