@@ -37,7 +37,7 @@ def test_an_array_that_fits_is_spelt_out():
 @pytest.mark.parametrize(
     "parts",
     [
-        {"extra": section("SPECIALNETS", "VDD + ROUTED m1 0 ( 0 0 ) big DO 40 BY 40 STEP 1 1")},
+        {"extra": section("SPECIALNETS", "VDD + ROUTED m1 0 ( 0 0 ) big DO 30 BY 30 STEP 1 1")},
         {"extra": section("SPECIALNETS", f"VDD + VIA big {POINTS}")},
         {"extra": section("FILLS", f"VIA big {POINTS}")},
         {"extra": section("PINS", f"p + NET a + VIA big {POINTS} + FIXED ( 0 0 ) N")},

@@ -3,8 +3,8 @@
 from switchroute.engine.memory import TooLarge, require_memory
 from switchroute.formats.lefdef.tokens import MAX_COPIES, Tokens
 
-# A row in the table of all metal, and what the check needs for it.
-BYTES_PER_SHAPE = 600
+# Measured for reading and checking an array of vias, each of which is a fault.
+BYTES_PER_SHAPE = 1000
 # Asking the system for its free memory takes as long as reading some hundred shapes.
 _SHAPES_PER_LOOK = 100_000
 

@@ -1,5 +1,6 @@
 """The paths of a DEF file's regular and special nets."""
 
+import math
 from collections.abc import Iterable, Iterator
 from itertools import chain, pairwise
 
@@ -151,9 +152,12 @@ class PathReader:
         """The path goes on at the via's other end, where a taper no longer holds."""
         tokens, library = self._tokens, self._library
         master = library.via(tokens)
-        is_turned = tokens.ahead in ORIENTATIONS or self._keyword_ahead() in ORIENTATIONS
-        orientation = tokens.keyword() if is_turned else "N"
-        array = tokens.array(self._geometry.unit) if self._keyword_ahead() == "DO" else None
+        orientation, array = "N", None
+        if tokens.ahead not in ("NEW", ";", "("):
+            if tokens.ahead in ORIENTATIONS or self._keyword_ahead() in ORIENTATIONS:
+                orientation = tokens.keyword()
+            if self._keyword_ahead() == "DO":
+                array = tokens.array(self._geometry.unit)
         library.budget.add(tokens, len(master.shapes) * (array.copies if array else 1))
         if not master.shapes:
             self.oddity = f"the via {master.name}"
@@ -171,27 +175,25 @@ class PathReader:
             self._layer, self._rule = other, self._net_rule
 
     def _add_wires(self, routes: Routes, stops: list[_Stop]) -> None:
-        """A special wire ends flush with its first and last points."""
-        layer, width, is_special = self._layer, self._width, self._width is not None
+        layer, width, spacing = self._layer, self._width, self._spacing
         if width is None:
             width = self._rule.widths.get(layer, self._library.layers[layer].width)
-        elif len(stops) > 2:
-            stops = _bends(stops)
-        ends = [width // 2 if given is None else given for _, given in stops]
-        if is_special:
-            ends[0], ends[-1] = stops[0][1] or 0, stops[-1][1] or 0
-        for ((here, _), (there, _)), pair in zip(pairwise(stops), pairwise(ends), strict=True):
+            extensions = _extensions(stops, width // 2)
+        else:
+            extensions = _flush_extensions(stops := _bends(stops), width // 2)
+        for index, (before, after) in enumerate(extensions):
+            here, there = stops[index][0], stops[index + 1][0]
             if self._style:
                 self._add(routes, [*self._styled(here, there, self._style)])
             elif here[0] != there[0] and here[1] != there[1]:
                 self.oddity = "a slanted wire"
                 if width:
-                    corners = slanted_wire(self._library, here, there, width, pair)
+                    corners = slanted_wire(self._library, here, there, width, (before, after))
                     self._add(routes, [*self._patches(corners)])
             elif here <= there:
-                self._add(routes, [Wire(layer, *here, *there, width, *pair, self._spacing)])
+                self._add(routes, [Wire(layer, *here, *there, width, before, after, spacing)])
             else:
-                self._add(routes, [Wire(layer, *there, *here, width, *pair[::-1], self._spacing)])
+                self._add(routes, [Wire(layer, *there, *here, width, after, before, spacing)])
 
     def _styled(self, here: Point, there: Point, style: list[Point]) -> Iterator[Element]:
         """What the style's polygon sweeps over; a wire if that is a box around the line."""
@@ -226,3 +228,28 @@ def _bends(stops: list[_Stop]) -> list[_Stop]:
         if extension is not None or ax * by != ay * bx or ax * bx + ay * by < 0:
             kept.append((here, extension))
     return [*kept, stops[-1]]
+
+
+def _extensions(stops: list[_Stop], half: int) -> list[list[int]]:
+    """How far each segment extends before its first point and after its second."""
+    return [
+        [half if a is None else a, half if b is None else b] for (_, a), (_, b) in pairwise(stops)
+    ]
+
+
+def _flush_extensions(stops: list[_Stop], half: int) -> list[list[int]]:
+    """A special wire ends flush with its first and last points.
+
+    A short segment there fills its bend alone, as the next one's extension would pass that end.
+    """
+    extensions, is_short = _extensions(stops, half), []
+    for end, inner in ((0, 1), (-1, -2)):
+        (point, given), (bend, at_bend) = stops[end], stops[inner]
+        extensions[end][end] = given or 0
+        is_short.append(at_bend is None and math.dist(point, bend) + (given or 0) < half)
+    if len(stops) > (3 if all(is_short) else 2):
+        if is_short[0]:
+            extensions[1][0] = 0
+        if is_short[1]:
+            extensions[-2][1] = 0
+    return extensions

@@ -19,8 +19,13 @@ from switchroute.model.layout.geometry import PER_MICRON, Point
 
 MAX_MICRONS = 1_000_000
 MAX_COPIES = 1_000_000
-# A comment, a string, a semicolon or a word. In a string or a word, a backslash escapes a letter.
-_TOKEN = re.compile(r'#[^\r\n]*|"(?:[^"\\]++|\\.)*+"|;|(?:[^\s;\\\ufeff\x1a]++|\\\S?)++', re.DOTALL)
+# After any spaces and comments: a string, a word, a semicolon, or nothing at the end. In a string
+# or a word, a backslash escapes a letter.
+_TOKEN = re.compile(
+    r"[\s\ufeff\x1a]*+(?:#[^\r\n]*+[\s\ufeff\x1a]*+)*+"
+    r'("(?:[^"\\]++|\\.)*+"|(?:[^\s;\\\ufeff\x1a]++|\\\S?)++|;|\Z)',
+    re.DOTALL,
+)
 _IN_NUMBERS = "0123456789.-+eE"
 _NUMBER = re.compile(r"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?", re.ASCII)
 
@@ -42,10 +47,7 @@ class Array(NamedTuple):
 
 
 class Tokens:
-    """`ahead` is the next word, or "" at the end. It begins at `start`.
-
-    The last word taken lies from `taken` to `end`.
-    """
+    """`ahead` is the next word, or "" at the end of the text or of its `span`."""
 
     def __init__(
         self, text: str, file: str, encoding: str = "utf-8", span: tuple[int, int] | None = None
@@ -74,22 +76,32 @@ class Tokens:
     def seek(self, position: int) -> None:
         """Go on from this place in the text."""
         self._matches = _TOKEN.finditer(self.text, position, self._stop)
-        self.ahead, self.start = " ", position
-        self.take()
-        self.end = position
+        self._last = next(_TOKEN.finditer(self.text, position, position))
+        self._next = next(self._matches)
+        self.ahead: str = self._next[1]
+
+    @property
+    def start(self) -> int:
+        """Where the next word begins."""
+        return self._next.start(1)
+
+    @property
+    def taken(self) -> int:
+        """Where the last word taken begins."""
+        return self._last.start(1)
+
+    @property
+    def end(self) -> int:
+        """Where the last word taken ends."""
+        return self._last.end()
 
     def take(self) -> str:
         word = self.ahead
         if not word:
             raise self.error("the file ends in the middle of a statement; it may have been cut off")
-        self.taken = self.start
-        for match in self._matches:
-            if (ahead := match[0])[0] != "#":
-                self.ahead, self.start = ahead, match.start()
-                break
-        else:
-            self.ahead = ""
-        self.end = self.taken + len(word)
+        self._last = self._next
+        self._next = match = next(self._matches)
+        self.ahead = match[1]
         return word
 
     def keyword(self) -> str:
