@@ -1,15 +1,14 @@
 """Tries the faults that stay with more layers, and with the kept nets released."""
 
 import copy
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
 from switchroute.check.drc.faults import Fault, new_faults
-from switchroute.engine.limits import Limits
 from switchroute.layout.outcomes import Explanation
 from switchroute.layout.parameters import LAYOUT
-from switchroute.layout.rounds import Repairer
+from switchroute.layout.rounds import Repairer, Setting
 from switchroute.layout.splice import new_elements
 from switchroute.layout.stack import Stack
 from switchroute.model import InputError
@@ -19,19 +18,14 @@ from switchroute.model.layout.wiring import Via
 
 
 def with_advice(
-    explanations: Mapping[Fault, Explanation],
-    metal: Metal,
-    stack: Stack,
-    repairer_for: Callable[[Stack], Repairer],
-    limits: Limits,
-    tell: Callable[[str], object],
+    explanations: Mapping[Fault, Explanation], metal: Metal, stack: Stack, setting: Setting
 ) -> dict[Fault, Explanation]:
-    """The design stays as it is. Only a fault that had a window, and has no proof, is tried."""
-    advised = dict(explanations)
-    left = {fault for fault, why in explanations.items() if why.window and not why.is_proven}
+    """The design stays as it is. Only a fault that had a window is tried."""
+    advised, limits = dict(explanations), setting.limits
+    left = {fault for fault, why in explanations.items() if why.window}
     for other in _other_stacks(metal.layout, stack) if left and not limits.reached else ():
-        tell("trying what stays with other layers or nets, to give advice")
-        trial = repairer_for(other)
+        setting.tell("trying what stays with other layers or nets, to give advice")
+        trial = Repairer(metal, other, setting._replace(tell=str))
         trial.mend_all(left, LAYOUT.trial_attempts)
         remaining = trial.report.faults
         mended = {fault for fault in left if len(new_faults([fault], remaining)) == len(remaining)}
@@ -77,7 +71,7 @@ def _options(before: Layout, after: Layout, stack: Stack) -> str:
     # A via needs only one of its layers, if it lands on a pin.
     needs = [
         (each.master.top, each.master.bottom) if isinstance(each, Via) else (each.layer,) * 2
-        for _, each in new_elements(before, after)
+        for each in new_elements(before, after)
     ]
     lows, highs = zip(*needs, (stack.layers[0], stack.layers[-1]), strict=True)
     low, high = min(lows), max(highs)

@@ -68,6 +68,10 @@ class Planner:
     def region(self, tiles: set[Tile]) -> Region:
         return Region.of_tiles(tiles, self._size, self._outline)
 
+    def is_whole_die(self, tiles: set[Tile]) -> bool:
+        die = self._die
+        return len(tiles) == (die.x2 - die.x1 + 1) * (die.y2 - die.y1 + 1)
+
     def footprint(self, places: Iterable[Box], margin: int) -> set[Tile]:
         """The tiles around these boxes. A large box gets a corridor along its four sides."""
         tiles: set[Tile] = set()

@@ -16,8 +16,7 @@ from switchroute.layout.parameters import LAYOUT
 from switchroute.layout.region import Region
 from switchroute.layout.splice import Change, Splice, splice
 from switchroute.layout.stack import Stack
-from switchroute.layout.window.window import Window
-from switchroute.model.layout.geometry import Box
+from switchroute.layout.window.window import Spot, Window
 from switchroute.model.layout.metal import Metal
 from switchroute.routing.rerouting.sparse.negotiation import (
     AMONG_OTHERS,
@@ -46,7 +45,7 @@ class Mending(NamedTuple):
 
     outcome: Splice | None
     explanation: Explanation
-    spots: Sequence[Box] = ()
+    spots: Sequence[Spot] = ()
 
 
 class _Rerouting:
@@ -54,7 +53,7 @@ class _Rerouting:
 
     def __init__(self, task: Task, window: Window) -> None:
         self._task, self.window, self.router = task, window, window.router()
-        self._start, self.spots = self.router.snapshot(), list[Box]()
+        self._start, self.spots = self.router.snapshot(), list[Spot]()
 
     def named(self, faults: Sequence[Fault]) -> Ints:
         """The window's nets in these faults, those of small faults first."""
@@ -77,7 +76,7 @@ class _Rerouting:
             for batch in np.array_split(nets, batches):
                 misfits.update(settle(router, batch, course, random, on_round))
                 router.history *= LAYOUT.history_kept
-            self.spots = self.window.trouble_spots(router, misfits)
+            self.spots = self.window.trouble_spots(router, bool(misfits))
             with self.unchecked_moves():
                 spare(router, np.setdiff1d(np.flatnonzero(router.is_routed), nets), self._start)
                 shorten(router, np.flatnonzero(router.is_routed), random)

@@ -25,6 +25,7 @@ class LayoutParameters:
     max_exact_size: int = 2_000_000  # nets x edges: on more, a proof is out of reach
     exact_work: float = 5.0  # work on a window that negotiation fails on
     proof_margins: tuple[int, ...] = (3, 8, 16)  # pitches around a trouble spot: most are local
+    proof_spots: int = 3  # the latest, of a fault: earlier windows fail at their own borders
     proof_nets: int = 8  # with the nearest pins: each more takes time, and few are ever needed
     max_proof_cells: int = 300_000  # cells: on more, finding where a net can go takes seconds
     trial_attempts: int = 3  # for a fault, with other layers or nets: advice must come soon

@@ -12,7 +12,7 @@ from switchroute.engine.limits import Limits
 from switchroute.layout import exact
 from switchroute.layout.advice import with_advice
 from switchroute.layout.outcomes import Repair
-from switchroute.layout.rounds import Repairer
+from switchroute.layout.rounds import Repairer, Setting
 from switchroute.layout.splice import new_elements
 from switchroute.layout.stack import Stack
 from switchroute.model import Options
@@ -58,31 +58,24 @@ def repair(
             ThreadPoolExecutor(options.threads, "switchroute-window") as pool,
         ):
             stack = Stack(layout, bottom_layer, top_layer, keep)
-            repairer = Repairer(Metal(layout), stack, kinds, limits, pool, seed, tell)
+            setting = Setting(kinds, limits, pool, seed, tell)
+            repairer = Repairer(Metal(layout), stack, setting)
             before = repairer.report
             repairer.mend_all()
+            why = with_advice(repairer.explanations(), repairer.metal, stack, setting)
+            why |= repairer.proofs([fault for fault in why if not why[fault].advice])
             if improve:
                 repairer.improve()
             best, after = repairer.metal.layout, repairer.report
-            explanations = with_advice(
-                {fault: repairer.explanation(fault) for fault in after.faults},
-                repairer.metal,
-                stack,
-                lambda other: Repairer(repairer.metal, other, kinds, limits, pool, seed, str),
-                limits,
-                tell,
-            )
-        changed = (
-            new.name
-            for old, new in zip(layout.nets, best.nets, strict=True)
-            if old.wiring != new.wiring
-        )
-        laid = {
-            shape.layer for _, element in new_elements(layout, best) for shape in element.shapes
+        explanations = {
+            fault: why.get(fault, each) for fault, each in repairer.explanations().items()
         }
+        nets = zip(layout.nets, best.nets, strict=True)
+        changed = tuple(new.name for old, new in nets if old.wiring != new.wiring)
+        laid = {shape.layer for element in new_elements(layout, best) for shape in element.shapes}
         unchecked = tuple(rule for rule in layout.unchecked_rules if laid & layout.unchecked[rule])
         seconds = time.monotonic() - started
-        return Repair(best, before, after, tuple(changed), explanations, seconds, unchecked)
+        return Repair(best, before, after, changed, explanations, seconds, unchecked)
 
     with ThreadPoolExecutor(1, "switchroute-repair") as thread:
         future = thread.submit(work)

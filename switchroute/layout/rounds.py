@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from functools import partial
 from itertools import starmap
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from switchroute.layout.proof.faults import proof_for
 from switchroute.layout.region import Region
 from switchroute.layout.splice import Splice, pruned, splice
 from switchroute.layout.stack import Stack
+from switchroute.layout.window.window import Spot
 from switchroute.model.errors import TooLarge
 from switchroute.model.layout.geometry import PER_MICRON, Box
 from switchroute.model.layout.metal import Metal
@@ -36,6 +37,16 @@ _PROGRESS_SECONDS = 5.0
 _STOPPED = Explanation("the repair was stopped first")
 
 
+class Setting(NamedTuple):
+    """What a repair looks for, and what it runs with."""
+
+    kinds: tuple[FaultKind, ...]
+    limits: Limits
+    pool: Executor
+    seed: int
+    tell: Tell
+
+
 class Repairer:
     """`metal` is always the best design so far.
 
@@ -43,25 +54,15 @@ class Repairer:
     of threads does not change the result.
     """
 
-    def __init__(
-        self,
-        metal: Metal,
-        stack: Stack,
-        kinds: tuple[FaultKind, ...],
-        limits: Limits,
-        pool: Executor,
-        seed: int,
-        tell: Tell,
-    ) -> None:
-        self.metal, self._stack, self._kinds, self._limits = metal, stack, kinds, limits
-        self._pool, self._tell = pool, tell
+    def __init__(self, metal: Metal, stack: Stack, setting: Setting) -> None:
+        self.metal, self._stack = metal, stack
+        self._kinds, self._limits, self._pool, seed, self._tell = setting
         self._random, self._planner = np.random.default_rng(seed), Planner(stack)
         self._index = {net.name: index for index, net in enumerate(metal.layout.nets)}
         self._checked: tuple[Metal, DrcReport] | None = None
         self._tried: dict[Fault, set[Attempt]] = {}
         self._explanations: dict[Fault, Explanation] = {}
-        self._in_vain: dict[Fault, set[Box]] = {}  # where a proof was looked for
-        self._attempts, self._is_trial = _ATTEMPTS, False
+        self._spots: dict[Fault, Sequence[Spot]] = {}
 
     @property
     def report(self) -> DrcReport:
@@ -69,30 +70,33 @@ class Repairer:
             self._checked = self.metal, check_metal(self.metal, self._kinds)
         return self._checked[1]
 
-    def explanation(self, fault: Fault) -> Explanation:
+    def explanations(self) -> dict[Fault, Explanation]:
+        """Why each fault stays, as far as its attempts tell."""
+        return {fault: self._explanation(fault) for fault in self.report.faults}
+
+    def _explanation(self, fault: Fault) -> Explanation:
         return self._explanations.get(fault, _STOPPED)
 
-    def mend_all(self, faults: Container[Fault] | None = None, attempts: int | None = None) -> None:
-        """Until the design is clean, or each fault is proven to stay or has had every attempt.
+    def mend_all(self, only: Container[Fault] | None = None, attempts: int | None = None) -> None:
+        """Until the design is clean, or each fault has had every attempt, or the first so many."""
 
-        A trial is for only these faults, with only the first so many attempts and no proofs.
-        """
-        self._attempts, self._is_trial = _ATTEMPTS[:attempts], faults is not None
-        self._prune([fault for fault in self.report.faults if faults is None or fault in faults])
+        def left() -> list[Fault]:
+            return [fault for fault in self.report.faults if only is None or fault in only]
+
+        self._prune(left())
         while not self._limits.reached:
-            left = [fault for fault in self.report.faults if faults is None or fault in faults]
-            due = {fault: each for fault in left if (each := self._next_attempt(fault))}
+            due = {f: each for f in left() if (each := self._next_attempt(f, _ATTEMPTS[:attempts]))}
             groups = self._planner.groups(filter(None, starmap(self._group, due.items())))
             if not groups:
                 return
             taken = sum(len(group.faults) for group in groups)
             windows = f"{len(groups)} window{'s' * (len(groups) > 1)}"
-            self._tell(f"trying {taken} of {len(left)} faults in {windows}")
+            self._tell(f"trying {taken} of {len(left())} faults in {windows}")
             tasks = [self._task(self._planner.region(group.tiles)) for group in groups]
             jobs = [partial(self._mend, *pair) for pair in zip(tasks, groups, strict=True)]
             for group, answer in zip(groups, self._in_order(jobs), strict=True):
                 if answer:
-                    self._conclude(group, due, answer.outcome, answer.explanation)
+                    self._conclude(group, due, answer)
 
     def _prune(self, faults: Sequence[Fault]) -> None:
         """Remove the stubs that these faults lie at, where that mends them."""
@@ -107,9 +111,8 @@ class Repairer:
         if mended:
             self._tell(f"removed {mended} stub{'s' * (mended > 1)}")
 
-    def _next_attempt(self, fault: Fault) -> Attempt | None:
-        tried = self._tried.get(fault, ())
-        return next((each for each in self._attempts if each not in tried), None)
+    def _next_attempt(self, fault: Fault, attempts: Sequence[Attempt]) -> Attempt | None:
+        return next((each for each in attempts if each not in self._tried.get(fault, ())), None)
 
     def _group(self, fault: Fault, attempt: Attempt) -> Group | None:
         """The fault's own ground; none if it lies in metal that must stay."""
@@ -155,37 +158,37 @@ class Repairer:
                 self._tell(f"window {corners}: {text}")
 
         fault, *_ = group.faults
-        names = () if group.is_shared else (*fault.nets, *self.explanation(fault).conflict)
+        names = () if group.is_shared else (*fault.nets, *self._explanation(fault).conflict)
         try:
-            answer = mending.mend(
-                task, group.faults, to_join, [self._index[n] for n in names], tell
-            )
-            is_left = not (answer.outcome and answer.outcome.mends_a_fault)
-            if is_left and not group.is_shared and not self._is_trial:
-                nets = [self._index[name] for name in (*fault.nets, *answer.explanation.conflict)]
-                proof = proof_for(
-                    task, fault, nets, answer.spots, self._in_vain.setdefault(fault, set())
-                )
-                return answer._replace(explanation=proof or answer.explanation)
-            return answer
+            return mending.mend(task, group.faults, to_join, [self._index[n] for n in names], tell)
         except (TooLarge, MemoryError):
             why = Explanation("its window does not fit in memory", task.region.box)
             return mending.Mending(None, why)
 
-    def _conclude(
-        self,
-        group: Group,
-        attempts: dict[Fault, Attempt],
-        outcome: Splice | None,
-        explanation: Explanation,
-    ) -> None:
-        """An attempt counts unless the window's result was lost to an earlier one's."""
-        if outcome and outcome.mends_a_fault and not self._keep(outcome):
+    def _conclude(self, group: Group, due: dict[Fault, Attempt], answer: mending.Mending) -> None:
+        """An attempt counts unless the window's result was lost to an earlier one's.
+
+        After one that had the whole die to itself, a wider one would be the same.
+        """
+        if answer.outcome and answer.outcome.mends_a_fault and not self._keep(answer.outcome):
             return
+        is_last = not group.is_shared and self._planner.is_whole_die(group.tiles)
         for fault in group.faults if not self._limits.reached else ():
-            tried = self._tried.setdefault(fault, set())
-            tried |= {*_ATTEMPTS} if explanation.is_proven else {attempts[fault]}
-            self._explanations[fault] = explanation
+            self._tried.setdefault(fault, set()).update(_ATTEMPTS if is_last else [due[fault]])
+            self._explanations[fault] = answer.explanation
+            self._spots[fault] = [*answer.spots, *self._spots.get(fault, ())][: LAYOUT.proof_spots]
+
+    def proofs(self, faults: Sequence[Fault]) -> dict[Fault, Explanation]:
+        """For those of these faults that can be proven to stay."""
+        jobs = []
+        for fault in (faults := [fault for fault in faults if self._spots.get(fault)]):
+            why = self._explanation(fault)
+            nets = [self._index[name] for name in (*fault.nets, *why.conflict)]
+            task = self._task(Region.of_box(why.window or fault.place))
+            jobs.append(partial(proof_for, task, fault, nets, self._spots[fault]))
+        if jobs:
+            self._tell(f"looking for proofs for {len(jobs)} fault{'s' * (len(jobs) > 1)}")
+        return {f: why for f, why in zip(faults, self._in_order(jobs), strict=True) if why}
 
     def improve(self) -> None:
         """Sweep windows over the die while that gains enough."""

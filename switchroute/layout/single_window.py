@@ -102,7 +102,7 @@ def window_box(layout: Layout, corners: Sequence[float]) -> Box:
     box, die = Box.between(*(round(each * PER_MICRON) for each in corners)), layout.die
     shown = " ".join(f"{side:g}" for side in die.in_microns())
     require(box.touches(die), f"the window lies outside the die, which is {shown} in microns")
-    return Box(*map(max, box[:2], die[:2]), *map(min, box[2:], die[2:]))
+    return box.within(die)
 
 
 def _open_nets(metal: Metal, box: Box) -> list[int]:

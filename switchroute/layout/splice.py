@@ -90,9 +90,9 @@ def pruned(metal: Metal, stack: Stack, net: int, place: Box) -> Splice | None:
     return None
 
 
-def new_elements(before: Layout, after: Layout) -> Iterator[tuple[int, Element]]:
-    """Each with its net: the vias and patches that are new, and the wires that go further."""
-    for net, (old, new) in enumerate(zip(before.nets, after.nets, strict=True)):
+def new_elements(before: Layout, after: Layout) -> Iterator[Element]:
+    """The vias and patches that are new, and the wires that go further."""
+    for old, new in zip(before.nets, after.nets, strict=True):
         if old.wiring != new.wiring:
             known = [shape for each in straightened(old.wiring) for shape in each.shapes]
             for element in {*new.wiring} - {*old.wiring}:
@@ -100,7 +100,7 @@ def new_elements(before: Layout, after: Layout) -> Iterator[tuple[int, Element]]
                     any(layer == n and box.contains(part) for layer, box, _ in known)
                     for n, part, _ in element.shapes
                 ):
-                    yield net, element
+                    yield element
 
 
 def _checker(

@@ -78,7 +78,7 @@ METAL = {
     "MAXWIDTH 9": [made(r.MaxWidth, 9.0)],
     "58WIDTHTABLE 0.5 1.5": [made(r.WidthTable, (0.5, 1.5))],
     "MINENCLOSEDAREA 0.2": [made(r.MinEnclosedArea, 200_000 * NM**2)],
-    "MINSTEP 0.1": [made(r.MinStep, 0.1, "OUTSIDECORNER")],
+    "MINSTEP 0.1": [made(r.MinStep, 0.1)],
     "MINSTEP 0.1 STEP LENGTHSUM 0.3": [made(r.MinStep, 0.1, "STEP", 0.3)],
     "MINSTEP 0.1 MAXEDGES 0": [made(r.MinStep, 0.1)],
     "58MINSTEP 0.1 MAXEDGES 1 MINADJACENTLENGTH 0.2": [

@@ -185,6 +185,7 @@ def disagreements(design, path):
     others = [
         (kind, layer, Box(*(side * NANOMETRE for side in box)))
         for kind, layer, box in theirs.violations
+        if kind != "width" or box[:2] != box[2:]  # two corners that touch, which drc calls spacing
     ]
     # Where nets short, KLayout sees one shape, with other edges than the two have.
     margin = 6 * max(layer.width for layer in layout.layers[:5])

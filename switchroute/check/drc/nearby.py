@@ -123,8 +123,9 @@ def widths(boxes: Ints) -> Ints:
 
 def between(one: Ints, other: Ints) -> tuple[Ints, Ints]:
     """The box in the gap or overlap of each two, and its size: negative for an overlap."""
-    near, far = np.maximum(one[:, :2], other[:, :2]), np.minimum(one[:, 2:], other[:, 2:])
-    return np.concatenate((np.minimum(near, far), np.maximum(near, far)), axis=1), near - far
+    places, gaps = np.empty((len(one), 4), np.int64), np.empty((len(one), 2), np.int64)
+    _between(np.ascontiguousarray(one), np.ascontiguousarray(other), places, gaps)
+    return places, gaps
 
 
 def contains(outer: Ints, inner: Ints) -> Flags:
@@ -137,6 +138,16 @@ def both(in_x_and_y: Flags) -> Flags:
 
 def grown(boxes: Ints, margin: int | Ints) -> Ints:
     return boxes + np.multiply.outer(margin, [-1, -1, 1, 1])
+
+
+@kernel
+def _between(one: Ints, other: Ints, places: Ints, gaps: Ints) -> None:
+    for row in range(len(one)):
+        for axis in range(2):
+            near = max(one[row, axis], other[row, axis])
+            far = min(one[row, 2 + axis], other[row, 2 + axis])
+            places[row, axis], places[row, 2 + axis] = min(near, far), max(near, far)
+            gaps[row, axis] = near - far
 
 
 @inner

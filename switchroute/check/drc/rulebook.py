@@ -8,7 +8,7 @@ import numpy as np
 
 import switchroute.check.drc.rules  # noqa: F401 (each of its files adds to FAMILIES)
 from switchroute.check.drc.family import FAMILIES, NO_SUPPLY, Check, Findings, Supplies
-from switchroute.check.drc.nearby import among, both, contains, near_pairs
+from switchroute.check.drc.nearby import among, near_pairs
 from switchroute.check.drc.plane import Scene
 from switchroute.graphs.arrays import Flags, Ints
 from switchroute.model.layout.design import Layout
@@ -86,14 +86,10 @@ class Rulebook:
 
 
 def _are_among(found: Findings, old: Findings) -> Flags:
-    """Whether each is one of the old ones, or a stretch of one."""
     new, known = near_pairs(found.places, old.places)
-    found, old, count = found.take(new), old.take(known), len(found.one)
-    is_same = found.places == old.places
-    is_stretch = contains(old.places, found.places) & (
-        both(is_same[:, ::2]) | both(is_same[:, 1::2])
+    is_same = (found.places[new] == old.places[known]).all(axis=1)
+    nets = (
+        np.sort([each.one[index], each.other[index]], axis=0)
+        for each, index in ((found, new), (old, known))
     )
-    same_nets = (found.one + found.other == old.one + old.other) & (
-        (found.one == old.one) | (found.one == old.other)
-    )
-    return among(new[is_stretch & same_nets], count)
+    return among(new[is_same & np.equal(*nets).all(axis=0)], len(found.one))

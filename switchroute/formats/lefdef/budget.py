@@ -1,7 +1,8 @@
 """Counts a design's shapes before they are made, and refuses those that memory cannot hold."""
 
-from switchroute.engine.memory import TooLarge, require_memory
+from switchroute.engine.memory import require_memory
 from switchroute.formats.lefdef.tokens import MAX_COPIES, Tokens
+from switchroute.model.errors import TooLarge
 
 # Measured for reading and checking an array of vias, each of which is a fault.
 BYTES_PER_SHAPE = 1000

@@ -10,7 +10,14 @@ from switchroute.formats.lefdef.library import Library
 from switchroute.formats.lefdef.tokens import Tokens
 from switchroute.formats.lefdef.unchecked import bare, is_rule_property
 from switchroute.model.layout.library import Layer
-from switchroute.model.layout.rules import Area, CutSpacing, MinWidth, Rule, SameNetSpacing
+from switchroute.model.layout.rules import (
+    Area,
+    CutSpacing,
+    Enclosure,
+    MinWidth,
+    Rule,
+    SameNetSpacing,
+)
 
 # A statement's keyword, and where its other words lie.
 _Stated = tuple[str, tuple[int, int]]
@@ -83,6 +90,9 @@ def _rules(tokens: Tokens, stated: list[_Stated], layer: LayerDraft) -> tuple[Ru
     """Cut classes are read first, as other rules name them. Areas and sizes become one rule."""
     stated = sorted(stated, key=lambda each: bare(each[0]) != "CUTCLASS")
     rules = [rule for word, span in stated for rule in Statement(tokens, span, word, layer).rules()]
+    # Enclosures are alternatives, so with one of them unknown the others would ask too much.
+    if layer.left_out & {"ENCLOSURE", "LEF58_ENCLOSURE"}:
+        rules = [rule for rule in rules if not isinstance(rule, Enclosure)]
     if areas := [rule for rule in rules if isinstance(rule, Area)]:
         largest = max(areas, key=lambda rule: (not rule.sizes, rule.area))
         rules = [rule for rule in rules if not isinstance(rule, Area)]

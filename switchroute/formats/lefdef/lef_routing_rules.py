@@ -132,12 +132,11 @@ def _min_enclosed_area(statement: Statement, keyword: str) -> Iterator[Rule]:
 
 @reads("MINSTEP", "LEF58_MINSTEP", on="ROUTING")
 def _min_step(statement: Statement, keyword: str) -> Iterator[Rule]:
-    """With neither a kind of corner nor MAXEDGES, it is for outside corners."""
     length, corner = statement.size(), next(filter(statement.accept, _CORNERS), None)
     length_sum, counts_edges = statement.option("LENGTHSUM"), statement.accept("MAXEDGES")
     yield MinStep(
         length,
-        corner if corner or counts_edges else "OUTSIDECORNER",
+        corner,
         length_sum,
         max_edges=statement.count(0) if counts_edges else 0,
         min_adjacent_length=statement.option("MINADJACENTLENGTH"),

@@ -17,13 +17,17 @@ from switchroute.model.layout.rules import CutSize, Rule, Side
 
 @dataclass
 class LayerDraft:
-    """The layer whose rules are being read; `kind` is ROUTING or CUT."""
+    """The layer whose rules are being read; `kind` is ROUTING or CUT.
+
+    `left_out` has the keywords of the statements that could not become rules.
+    """
 
     library: Library
     index: int
     kind: str
     width: int
     cut_classes: dict[str, CutSize] = field(default_factory=dict)
+    left_out: set[str] = field(default_factory=set)
 
 
 class _UnknownOption(Exception):
@@ -133,6 +137,7 @@ class Statement(Tokens):
             self._finish()
         except _UnknownOption as option:
             self.leave_unchecked(str(option))
+            self.layer.left_out.add(self._keyword)
             return []
         return rules
 

@@ -71,7 +71,10 @@ def _staircase(corners: Sequence[Point], width: int, grid: int) -> Iterator[Box]
     edges = [(a, b) if a[1] < b[1] else (b, a) for a, b in pairwise([*corners, corners[0]])]
     levels = {y for _, y in corners}
     bottom, top = min(levels), max(levels)
-    step = _up(max(width / _STEPS_PER_WIDTH, (top - bottom) / _MAX_STEPS, 1), grid)
+    # A staircase of finer steps has too many maximal rectangles to check.
+    twice_area = abs(sum(a[0] * b[1] - a[1] * b[0] for a, b in pairwise([*corners, corners[0]])))
+    thickness = max(width, twice_area / sum(math.dist(*edge) for edge in edges) / 4)
+    step = _up(max(thickness / _STEPS_PER_WIDTH, (top - bottom) / _MAX_STEPS, 1), grid)
     for (x1, y1), (x2, y2) in edges:
         if x1 != x2:
             levels.update(range(_up(y1, step), y2, step))

@@ -118,7 +118,8 @@ class Cells:
             for via in smallest(vias) if any(layer in self._layers for layer in pair) else ():
                 limits.check()
                 parts += self._via(ground, net, via, pads)
-        return np.concatenate(parts)
+        keys = np.sort(np.concatenate(parts) @ [self.outside + 1, 1])
+        return np.stack(np.divmod(keys[np.diff(keys, prepend=-1) > 0], self.outside + 1), axis=1)
 
     def _contacts(self, net: int, layer: int, shape: Box) -> dict[int, Ints]:
         """For each terminal's node, the boxes from which this shape touches it on the layer."""

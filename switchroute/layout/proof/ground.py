@@ -12,7 +12,7 @@ from switchroute.check.drc.nearby import between, both, grown, near_pairs
 from switchroute.check.drc.rulebook import Rulebook
 from switchroute.graphs.arrays import Flags, Ints
 from switchroute.model.layout.geometry import Box, Shape
-from switchroute.model.layout.metal import BLOCKAGE, GIVEN_EXCEPT_SUPPLIES, OUTSIDE, Shapes
+from switchroute.model.layout.metal import GIVEN_EXCEPT_SUPPLIES, OUTSIDE, Shapes
 
 
 class Raster:
@@ -48,7 +48,7 @@ class Ground:
         is_exempt = is_supply & ((shapes.role == GIVEN_EXCEPT_SUPPLIES) | is_loose_supply)
         self._own = shapes[shapes.net == net]
         self._others = shapes[(shapes.net != net) & (shapes.net != OUTSIDE) & ~is_exempt]
-        self._rulebook, self._zones = rulebook, dict[tuple[int, bool], Ints]()
+        self._rulebook, self._zones = rulebook, dict[int, Ints]()
 
     def free(
         self, box: Box, shapes: Sequence[Shape], lines: Sequence[Ints], marks: Iterable[Ints]
@@ -57,30 +57,15 @@ class Ground:
 
         Each obstacle shrinks by 1, so that a place with no room to spare has an area.
         """
-        walls, blocked = (
-            [
-                grown(touching_from(self._zone(layer, is_blockage), part), -1)
-                for layer, part, _ in shapes
-            ]
-            for is_blockage in (False, True)
-        )
-        # A pad whose middle is on its pin may lie in a blockage.
-        pins = [
-            grown(touching_from(self._own.boxes[self._own.layer == layer], _middle(part)), 1)
-            for layer, part, _ in shapes
-        ]
-        raster = Raster(box, lines, [*walls, *blocked, *pins, *marks])
-        free = ~raster.covered(np.concatenate(walls))
-        for blockages, own in zip(blocked, pins, strict=True):
-            if len(blockages):
-                free &= ~raster.covered(blockages) | raster.covered(own)
-        return raster, free
+        parts = (touching_from(self._zone(layer), part) for layer, part, _ in shapes)
+        walls = grown(np.concatenate([*parts]), -1)
+        raster = Raster(box, lines, [walls, *marks])
+        return raster, ~raster.covered(walls)
 
-    def _zone(self, layer: int, of_blockages: bool) -> Ints:
+    def _zone(self, layer: int) -> Ints:
         """Boxes that new metal must not enter. Three of them lie within each rounded outline."""
-        if (layer, of_blockages) not in self._zones:
-            others = self._others
-            others = others[(others.layer == layer) & ((others.net == BLOCKAGE) == of_blockages)]
+        if layer not in self._zones:
+            others = self._others[self._others.layer == layer]
             far = self._rulebook.least_clearances(layer, others)
             slanted = np.array([isqrt(each**2 // 2) for each in far.tolist()], np.int64)
             parts = [
@@ -89,8 +74,8 @@ class Ground:
                 grown(others.boxes, slanted),
             ]
             own = self._own.boxes[self._own.layer == layer]
-            self._zones[layer, of_blockages] = _without(np.concatenate(parts), own)
-        return self._zones[layer, of_blockages]
+            self._zones[layer] = _without(np.concatenate(parts), own)
+        return self._zones[layer]
 
 
 def touching_from(boxes: Ints, shape: Box) -> Ints:
@@ -98,14 +83,10 @@ def touching_from(boxes: Ints, shape: Box) -> Ints:
     return boxes - np.array([shape.x2, shape.y2, shape.x1, shape.y1])
 
 
-def _middle(box: Box) -> Box:
-    return Box(*[(box.x1 + box.x2) // 2, (box.y1 + box.y2) // 2] * 2)
-
-
 def _without(boxes: Ints, holes: Ints) -> Ints:
     """Boxes that cover the same, less the holes."""
     for hole in holes[np.unique(near_pairs(boxes, holes, 0)[1])]:
-        is_cut = both(between(boxes, hole[None])[1] < 0)
+        is_cut = both(between(boxes, np.tile(hole, (len(boxes), 1)))[1] < 0)
         parts = [boxes[~is_cut]]
         for side in range(4):
             part = boxes[is_cut]

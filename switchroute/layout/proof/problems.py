@@ -33,19 +33,24 @@ class Problem:
     are_open: Flags
 
 
-def around(metal: Metal, stack: Stack, box: Box, nets: Sequence[int]) -> Problem:
-    """These nets and those with the pins nearest to the box's middle, on every layer.
+def nearest_nets(metal: Metal, box: Box, first: Sequence[int]) -> list[int]:
+    """Some signals with pins in the box: these first, and then those nearest to its middle."""
+    pins = metal.fixed.near(box)
+    pins = pins[pins.pin >= 0]
+    distance = abs(pins.boxes[:, :2] + pins.boxes[:, 2:] - np.add(box[:2], box[2:])).sum(axis=1)
+    near = dict.fromkeys(pins.net[distance.argsort()].tolist())
+    signals = (net for net in near if not metal.layout.nets[net].is_supply)
+    return [*dict.fromkeys([*(net for net in first if net in near), *signals])][: LAYOUT.proof_nets]
+
+
+def around(metal: Metal, stack: Stack, box: Box, chosen: Sequence[int]) -> Problem:
+    """The pins of the chosen nets in a box on the die, on every layer.
 
     No signal has any of its wiring under NETS, so that what holds here holds for any routing.
     """
     layout, reach = metal.layout, int(stack.reach(metal).max())
-    box = Box(*map(max, box[:2], layout.die[:2]), *map(min, box[2:], layout.die[2:]))
-    near = metal.fixed.near(box.grown(reach))
     ties = (metal.wiring[n] for n in metal.nets_near(box.grown(reach)) if layout.nets[n].is_supply)
-    near = Shapes.joined([near, *ties])
-    pins = near[(near.pin >= 0) & (stack.rulebook.supplies[near.net] == 0)].near(box)
-    distance = abs(pins.boxes[:, :2] + pins.boxes[:, 2:] - np.add(box[:2], box[2:])).sum(axis=1)
-    chosen = [*dict.fromkeys([*nets, *pins.net[distance.argsort()].tolist()])][: LAYOUT.proof_nets]
+    near = Shapes.joined([metal.fixed.near(box.grown(reach)), *ties])
     own = Shapes.joined(
         metal.of_nets([net]) if layout.nets[net].is_supply else metal.fixed_of(net)
         for net in chosen

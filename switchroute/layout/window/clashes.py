@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from switchroute.check.drc.nearby import between, both, grown, near_pairs
+from switchroute.check.drc.nearby import between, both, grown, near_pairs, sizes
 from switchroute.engine.limits import Limits
-from switchroute.graphs.arrays import Ints, ranges
+from switchroute.graphs.arrays import Flags, Ints
 from switchroute.layout.stack import Stack
 from switchroute.layout.window.fixed import FixedLayer
 from switchroute.layout.window.pieces import (
@@ -23,6 +23,8 @@ from switchroute.layout.window.tracks import TrackGraph
 from switchroute.routing.problem.clashes import NO_LINK, Clashes
 from switchroute.routing.problem.routing_graph import ANY_NET
 
+_PAIRS_AT_ONCE = 100_000
+
 
 class ClashFinder:
     """Finds the `clashes`. `boxes[layer]` are those of all pieces, patches included."""
@@ -37,53 +39,69 @@ class ClashFinder:
     ) -> None:
         self._tracks, self._fixed, self._stack = tracks, fixed, stack
         self.first_patch = self._next_piece = len(tracks.edges.cost) + nodes
-        self._found, self._patches = [np.zeros((0, 3), np.int64)], [np.zeros((0, 2), np.int64)]
-        self.boxes = tracks.boxes
-        for layer, own in self.boxes.items():
+        self._found = [[np.zeros(0, np.int64)] for _ in range(3)]
+        self._patches = [np.zeros((0, 2), np.int64)]
+        self.boxes, self._wire_from = tracks.boxes, np.full(tracks.nodes, NO_LINK)
+        for own in self.boxes.values():
+            self._wire_from[own.ends[own.kind == WIRE, 0]] = own.piece[own.kind == WIRE]
+        for layer in list(self.boxes):
             limits.check()
+            own = self.boxes[layer]
             if layer in stack.layers and stack.least_area[layer]:
                 self.boxes[layer] = PieceBoxes.joined([own, self._add_patches(layer, own)])
             self._add_clashes(layer, self.boxes[layer])
             if layer in stack.layers:
                 self._add_fillers(layer, own)
-        found = np.concatenate(self._found)
-        found[:, :2].sort(axis=1)
-        pair = found[:, 0] * self._next_piece + found[:, 1]
-        order = np.lexsort((found[:, 2], pair))
-        found, pair = found[order], pair[order]
-        is_first = np.diff(pair, prepend=-1) != 0
-        has_link = found[np.flatnonzero(is_first)[is_first.cumsum() - 1], 2] != NO_LINK
-        found = found[is_first | (has_link & (np.diff(found[:, 2], prepend=-1) != 0))]
-        one, other, link = found.T.copy()
-        self.clashes = Clashes(one, other, link, np.concatenate(self._patches))
-        self._found.clear()
+        self.clashes = Clashes(*map(_drained, self._found), np.concatenate(self._patches))
 
     def _add(self, one: Ints, other: Ints, link: Ints | int = NO_LINK) -> None:
-        self._found.append(np.stack(np.broadcast_arrays(one, other, link), axis=1))
+        for column, part in zip(self._found, np.broadcast_arrays(one, other, link), strict=True):
+            column.append(part)
 
     def _add_clashes(self, layer: int, own: PieceBoxes) -> None:
+        """What is near a short wire is near one of its nodes, so those stand for it.
+
+        Patches of vias on two nodes are many and seldom used, so two of them are left to the check.
+        """
+        clearance, width = self._stack.clearance(layer), self._stack.rules[layer].width
+        is_short = (own.kind == WIRE) & (sizes(own.boxes).max(axis=1) < 3 * width + 2 * clearance)
+        is_rare = (own.kind == PATCH) & (own.ends[:, 0] != own.ends[:, 1])
+        usual, rare = own.take(~is_short & ~is_rare), own.take(is_rare)
+        ends = np.where(usual.ends == NO_NODE, -1 - usual.piece[:, None], usual.ends)
+        self._add_pairs(layer, usual, usual, *near_pairs(usual.boxes, usual.boxes, clearance, ends))
+        a, b = near_pairs(rare.boxes, usual.boxes, clearance)
+        is_apart = (rare.ends[a, :, None] != ends[b, None]).all(axis=(1, 2))
+        self._add_pairs(layer, rare, usual, a[is_apart], b[is_apart])
+
+    def _add_pairs(
+        self, layer: int, some: PieceBoxes, others: PieceBoxes, a: Ints, b: Ints
+    ) -> None:
         """Two pieces on one track may be close if the wire between them leaves no notch."""
         tracks, stack = self._tracks, self._stack
-        ends = np.where(own.ends == NO_NODE, -1 - own.piece[:, None], own.ends)
-        a, b = near_pairs(own.boxes, own.boxes, stack.clearance(layer), ends)
         if layer not in stack.layers:
-            self._add(own.piece[a], own.piece[b])
+            self._add(some.piece[a], others.piece[b])
             return
-        first, last = self._nearest_ends(own.ends[a], own.ends[b])
-        place, gap = between(own.boxes[a], own.boxes[b])
-        across = 1 - stack.axis(layer)
-        off_track = abs(place[:, across::2] - tracks.at[first, across, None]).max(axis=1)
-        is_in_line = both(gap <= 0) | (2 * off_track <= stack.rules[layer].width)
-        can_link = (first < last) & is_in_line
-        self._add(own.piece[a[~can_link]], own.piece[b[~can_link]])
-        # A wire's end is as close as the wire, so that node's clash says the same.
-        is_wire = (own.kind == WIRE) | (own.kind == JOG)
-        linked = np.flatnonzero(can_link & ~is_wire[a] & ~is_wire[b])
-        wire_from = np.full(tracks.nodes, NO_LINK)
-        wire_from[own.ends[own.kind == WIRE, 0]] = own.piece[own.kind == WIRE]
-        size = (last - first)[linked]
-        pair = linked.repeat(size)
-        self._add(own.piece[a[pair]], own.piece[b[pair]], wire_from[ranges(first[linked], size)])
+        along = stack.axis(layer)
+        for start in range(0, len(a), _PAIRS_AT_ONCE):
+            one, other = (
+                own.take(index[start : start + _PAIRS_AT_ONCE])
+                for own, index in ((some, a), (others, b))
+            )
+            first, last = self._nearest_ends(one.ends, other.ends)
+            place, gap = between(one.boxes, other.boxes)
+            off_track = abs(place[:, 1 - along :: 2] - tracks.at[first, 1 - along, None])
+            is_in_line = both(gap <= 0) | both(2 * off_track <= stack.rules[layer].width)
+            can_link = (first < last) & is_in_line
+            self._add(one.piece[~can_link], other.piece[~can_link])
+            # A wire's end is as close as the wire, so that node's clash says the same.
+            linked = can_link & ~np.isin(one.kind, (WIRE, JOG)) & ~np.isin(other.kind, (WIRE, JOG))
+            # The link is the wire in the middle of the gap.
+            middle, node = place[linked, along::2].sum(axis=1) // 2, first[linked]
+            while (
+                moves := (node + 1 < last[linked]) & (tracks.at[node + 1, along] < middle)
+            ).any():
+                node = node + moves
+            self._add(one.piece[linked], other.piece[linked], self._wire_from[node])
 
     def _add_fillers(self, layer: int, own: PieceBoxes) -> None:
         """A via just before its terminal clashes with itself, but for the wire across the gap."""
@@ -118,6 +136,18 @@ class ClashFinder:
                 first[is_nearer], last[is_nearer] = low[is_nearer], high[is_nearer]
         return first, last
 
+    def _have_close_cuts(self, one: Ints, other: Ints, layer: int) -> Flags:
+        """For pairs of vias on a layer, whether they clash on a cut layer beside it."""
+        are_close = np.zeros(len(one), bool)
+        for cut in (layer - 1, layer + 1):
+            if (own := self.boxes.get(cut)) is not None and len(own.piece):
+                box = np.full(self.first_patch, -1)
+                box[own.piece] = np.arange(len(own.piece))
+                gap = between(own.boxes[box[one]], own.boxes[box[other]])[1]
+                are_there = (box[one] >= 0) & (box[other] >= 0)
+                are_close |= are_there & both(gap < self._stack.clearance(cut))
+        return are_close
+
     def _add_patches(self, layer: int, own: PieceBoxes) -> PieceBoxes:
         """Two vias that are too small together get wire on both sides; without room, they clash."""
         tracks, stack, rules = self._tracks, self._stack, self._stack.rules[layer]
@@ -135,6 +165,7 @@ class ClashFinder:
         joint = np.where(gap[:, along] > 0, gap[:, along] * rules.width, -gap.prod(axis=1))
         missing = least - (area[a] + area[b] + joint)
         is_small = (missing > 0) & (tracks.track[node[a]] == tracks.track[node[b]])
+        is_small &= ~self._have_close_cuts(pads.piece[a], pads.piece[b], layer)
         a, b, grid = a[is_small], b[is_small], stack.grid
         beyond = -(-missing[is_small] // (2 * rules.width)) - rules.width // 2
         begin = (np.minimum(pads.boxes[a, along], pads.boxes[b, along]) - beyond) // grid * grid
@@ -154,3 +185,10 @@ class ClashFinder:
         self._patches.append(vias[fits])
         first, self._next_piece = self._next_piece, self._next_piece + int(fits.sum())
         return patches.take(fits)._replace(piece=np.arange(first, self._next_piece))
+
+
+def _drained(parts: list[Ints]) -> Ints:
+    """Their memory is free again before the next column needs its own."""
+    whole = np.concatenate(parts)
+    parts.clear()
+    return whole

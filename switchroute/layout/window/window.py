@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from switchroute.layout.window.rip_up import rip_up
 from switchroute.layout.window.separator import RuleSeparator
 from switchroute.layout.window.tracks import TrackGraph
 from switchroute.layout.window.wiring import WiringTable
-from switchroute.model.layout.geometry import PER_MICRON, Box
+from switchroute.model.layout.geometry import PER_MICRON
 from switchroute.model.layout.metal import Metal
 from switchroute.model.layout.wiring import Element
 from switchroute.routing.problem.clashes import Clashes
@@ -29,6 +30,14 @@ from switchroute.routing.problem.routing_graph import ANY_NET, RoutingGraph
 from switchroute.routing.rerouting.sparse.router import SparseRouter
 
 _BYTES_PER_NODE = 2500  # as measured, with a margin
+
+
+class Spot(NamedTuple):
+    """A place where routing failed: at a terminal of the layout's `net`, or among several."""
+
+    x: int
+    y: int
+    net: int | None = None
 
 
 class Window:
@@ -127,21 +136,24 @@ class Window:
         net, piece = np.divmod(np.unique(np.concatenate(keys)), pieces)
         return net, piece
 
-    def trouble_spots(self, router: SparseRouter, misfits: Collection[int]) -> list[Box]:
-        """The terminals that a net which is walled in has apart from most, and the most contested
-        place if some nets did not fit."""
-        edges, graph, nodes = self._tracks.edges, self.routing_graph, list[int]()
+    def trouble_spots(self, router: SparseRouter, is_contested: bool) -> list[Spot]:
+        """The loneliest terminal of each net that is walled in, and the most contested place."""
+        edges, graph = self._tracks.edges, self.routing_graph
+
+        def spot(node: int, net: int | None) -> Spot:
+            assert graph.position is not None
+            return Spot(*(round(side * PER_MICRON) for side in graph.position[node, :2]), net)
+
+        spots = []
         for net in np.flatnonzero(router.is_walled_in).tolist():
             is_open = (edges.owner == net) | (edges.owner == ANY_NET)
             part = groups(len(graph.place), edges.first[is_open], edges.second[is_open])
             pins = np.array(graph.pins[self.names[net]])
-            nodes += pins[np.bincount(part)[part[pins]].argsort(kind="stable")[:1]].tolist()
-        if misfits:
+            spots.append(spot(pins[np.bincount(part)[part[pins]].argmin()], self.nets[net]))
+        if is_contested:
             history = router.history[: len(edges.cost) + len(graph.place)]
-            nodes.append(np.append(edges.first, graph.place)[history.argmax()])
-        assert graph.position is not None
-        places = np.rint(graph.position[nodes, :2] * PER_MICRON).astype(np.int64).tolist()
-        return [Box(x, y, x, y) for x, y in places]
+            spots.append(spot(np.append(edges.first, graph.place)[history.argmax()], None))
+        return spots
 
     def cost(self, edges: Ints) -> int:
         return int(self._tracks.edges.cost[edges].sum())

@@ -58,6 +58,10 @@ class Box(NamedTuple):
         x1, y1, x2, y2 = other
         return self.x1 <= x1 and x2 <= self.x2 and self.y1 <= y1 and y2 <= self.y2
 
+    def within(self, other: "Box") -> "Box":
+        """The part of it that lies in the other."""
+        return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+
     def in_microns(self) -> list[float]:
         return [side / PER_MICRON for side in self]
 

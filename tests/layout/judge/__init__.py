@@ -31,7 +31,7 @@ ON_CUTS = {
     "spacing": (cuts.overlaps, cuts.spacings, cuts.adjacent, cuts.arrays),
     "width": (cuts.widths,),
     "enclosure": (enclosure.overhangs, enclosure.cut_counts),
-    "grid": (places.off_grid,),
+    "grid": (places.off_grid, places.outside),
 }
 
 

@@ -38,6 +38,10 @@ def outside(scene):
     if corners := [db.Point(*corner) for corner in scene.chip.netlist.die]:
         die = db.Region(db.Box(*corners) if len(corners) == 2 else db.Polygon(corners))
         lines = db.Edges([*_segments(scene)])
+        for pad in (piece.polygon.bbox() for piece in scene.pieces if piece.role == SIGNAL):
+            half = min(pad.width(), pad.height()) // 2
+            if not pad.inside(die.bbox().enlarged(half, half)):
+                yield pad
         lines.merged_semantics = False
         yield from (edge.bbox() for edge in (lines - die).each())
 

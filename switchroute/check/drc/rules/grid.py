@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from switchroute.check.drc.family import Check, Findings
-from switchroute.check.drc.nearby import contains, grown, hull, near_pairs, widths
+from switchroute.check.drc.nearby import among, contains, grown, hull, near_pairs, widths
 from switchroute.check.drc.plane import Scene
 from switchroute.model.layout.metal import OUTSIDE
 from switchroute.model.layout.rules import Rule
@@ -28,6 +28,9 @@ class GridCheck(Check[Rule]):
         if is_off.any():
             edges = plane.of_polygons(plane.polygon[is_off]).edges
             is_off = edges.boxes[np.arange(len(edges.net)), edges.facing] % grid != 0
+            edge, wire = near_pairs(edges.boxes, wiring.boxes)
+            side = edges.facing[edge]
+            is_off &= among(edge[edges.boxes[edge, side] == wiring.boxes[wire, side]], len(is_off))
             yield Findings.at("MANUFACTURINGGRID", edges.boxes, edges.net).take(is_off)
         lines, die = grown(wiring.boxes, -(widths(wiring.boxes) // 2)), np.array([self.layout.die])
         is_out = ~contains(die, lines)

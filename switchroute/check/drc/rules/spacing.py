@@ -78,8 +78,8 @@ class SpacingCheck(Check[Spacing | SameNetSpacing]):
         kept = ~(is_second & (shapes.net[a] == shapes.net[b]))
         yield from self._too_close(shapes[a[kept]], shapes[b[kept]], plane.rectangles.boxes)
         most = int(plane.shapes.spacing.max(initial=self.reach()))
-        wires, blockages = near_blockages(plane, self.layer.width, self.supplies, most)
-        yield from self._too_close(wires, blockages, plane.rectangles.boxes[:0])
+        wires, blockages = near_blockages(plane, self.supplies, most)
+        yield from self._too_close(wires, blockages, plane.rectangles.boxes)
 
     def excuses(self, found: Findings, scene: Scene) -> Flags:
         return in_one_cell(found, scene[self.index].metal)

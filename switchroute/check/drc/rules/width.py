@@ -12,6 +12,8 @@ from switchroute.check.drc.family import Check, Findings
 from switchroute.check.drc.nearby import among, between, near_pairs, widths
 from switchroute.check.drc.plane import Plane, Scene
 from switchroute.check.drc.rules.spacing import is_closer
+from switchroute.check.drc.sweep import merged
+from switchroute.graphs.arrays import Flags, Ints
 from switchroute.model.layout.rules import MaxWidth, MinWidth, WidthTable
 
 
@@ -29,7 +31,8 @@ class WidthCheck(Check[MinWidth | MaxWidth | WidthTable]):
             if isinstance(rule, MaxWidth):
                 yield found.take(width > rule.width)
             elif isinstance(rule, WidthTable):
-                yield found.take(~np.isin(width, rule.widths) & (width < max(rule.widths)))
+                odd = found.take(~np.isin(width, rule.widths) & (width < max(rule.widths)))
+                yield odd.take(~_are_covered(odd.places, rectangles.boxes))
             else:
                 is_wired = among(plane.polygon[plane.metal.is_wiring], len(plane.metal))
                 thin = plane.rectangle_polygon[width < rule.width]
@@ -48,3 +51,12 @@ def _necks(plane: Plane, rule: MinWidth) -> Findings:
     is_near &= edges.polygon[high] == edges.polygon[low]
     found = Findings.at(rule.keyword, places, edges.net[low]).take(is_near)
     return found.take(among(plane.holders(found.places, found.one)[0], len(found.one)))
+
+
+def _are_covered(boxes: Ints, rectangles: Ints) -> Flags:
+    """Whether wider rectangles cover all of each box, so that the metal is nowhere that narrow."""
+    box, wider = near_pairs(boxes, rectangles, 0)
+    box, wider = np.stack((box, wider))[:, widths(rectangles[wider]) > widths(boxes[box])]
+    covers = merged(between(boxes[box], rectangles[wider])[0], box).rectangles
+    box = box[covers[:, 4]]
+    return among(box[(covers[:, :4] == boxes[box]).all(axis=1)], len(boxes))

@@ -7,6 +7,7 @@ import numpy as np
 
 from switchroute.graphs.arrays import Floats, Ints
 from switchroute.graphs.graph import Graph
+from switchroute.jit import kernel
 from switchroute.routing.problem.clashes import NO_CLASHES, NO_LINK
 from switchroute.routing.problem.nogoods import Nogood, as_entries
 from switchroute.routing.problem.routing_graph import RoutingGraph
@@ -102,7 +103,18 @@ def new_space(
 
 
 def _partners(pieces: int, one: Ints, other: Ints, note: Ints) -> Partners:
-    own = np.append(one, other)
-    order = own.argsort(kind="stable")
-    first = np.append(0, np.bincount(own, minlength=pieces).cumsum())
-    return Partners(first, np.append(other, one)[order], np.append(note, note)[order])
+    counts = np.bincount(one, minlength=pieces + 1) + np.bincount(other, minlength=pieces + 1)
+    partners = Partners(counts.cumsum(), *(np.empty(2 * len(one), np.int64) for _ in range(2)))
+    _list_partners(one, other, note, partners)
+    return partners
+
+
+@kernel
+def _list_partners(one: Ints, other: Ints, note: Ints, partners: Partners) -> None:
+    """Each piece's are filled in from their end, which `first` holds until then."""
+    for entry in range(2 * len(one) - 1, -1, -1):
+        pair = entry % len(one)
+        own, partner = (one[pair], other[pair]) if entry < len(one) else (other[pair], one[pair])
+        partners.first[own] -= 1
+        partners.piece[partners.first[own]] = partner
+        partners.note[partners.first[own]] = note[pair]
