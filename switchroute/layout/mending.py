@@ -11,6 +11,7 @@ from switchroute.check.drc.faults import Fault
 from switchroute.engine.limits import Limits, Stopped
 from switchroute.graphs.arrays import Ints
 from switchroute.layout import exact
+from switchroute.layout.grouping import Group
 from switchroute.layout.outcomes import Explanation
 from switchroute.layout.parameters import LAYOUT
 from switchroute.layout.region import Region
@@ -109,23 +110,23 @@ class _Rerouting:
 
 def mend(
     task: Task,
-    faults: Sequence[Fault],
+    group: Group,
     to_join: Sequence[int],
     thorough: Collection[int],
     tell: Callable[[str], object],
 ) -> Mending:
     """Reroute the nets at fault and those in their way.
 
-    If that leaves a fault with `thorough` nets, the exact solver has a try.
+    If that leaves a fault that has the window to itself, the exact solver has a try.
     """
     window = Window(task.metal, task.stack, task.region, task.limits, to_join, (), thorough)
     rerouting = _Rerouting(task, window)
-    router, nets = rerouting.router, rerouting.named(faults)
+    router, nets = rerouting.router, rerouting.named(group.faults)
     misfits = rerouting.reroute(nets, tell) | {*nets[router.is_walled_in[nets]].tolist()}
     names = tuple(window.names[net] for net in sorted(misfits))
     outcome = rerouting.spliced()
     reason = "negotiation found no way for these nets" if names else "rerouting did not remove it"
-    is_left = thorough and not (outcome and outcome.mends_a_fault)
+    is_left = not group.is_shared and not (outcome and outcome.mends_a_fault)
     if is_left and misfits and not router.is_walled_in[nets].all():
         with suppress(Stopped):
             outcome = _mend_exactly(task, window, to_join, thorough, {*misfits, *nets.tolist()})

@@ -12,6 +12,8 @@ class LayoutParameters:
     wrong_way_cost: int = 3  # x its length: such wire blocks every track that it crosses
     wanted_access: tuple[int, int] = (3, 2)  # points a pin: with fewer, try off a stop; off a track
     thorough_access: int = 24  # more points for a pin in trouble: each adds a node and its clashes
+    side_track_access: int = 3  # points a pin, on tracks of its own: enough to stagger the vias
+    side_track_stops: int = 3  # to either side of one: such a track blocks the two beside it
     doubt_cost: int = 2  # vias, for a way in that only Euclid's distance allows: magic objects
     max_tracks_a_pitch: int = 3  # in a layer's width and spacing: more only make clashes
     max_stops_a_pitch: int = 12  # likewise, for a coarse layer beside a fine one

@@ -157,10 +157,12 @@ class Repairer:
                 due = time.monotonic() + _PROGRESS_SECONDS
                 self._tell(f"window {corners}: {text}")
 
-        fault, *_ = group.faults
-        names = () if group.is_shared else (*fault.nets, *self._explanation(fault).conflict)
+        # The nets that did not fit before get more ways into their pins.
+        names = {name for fault in group.faults for name in self._explanation(fault).conflict}
+        names.update(() if group.is_shared else group.faults[0].nets)
+        thorough = {self._index[name] for name in names}
         try:
-            return mending.mend(task, group.faults, to_join, [self._index[n] for n in names], tell)
+            return mending.mend(task, group, to_join, thorough, tell)
         except (TooLarge, MemoryError):
             why = Explanation("its window does not fit in memory", task.region.box)
             return mending.Mending(None, why)

@@ -14,7 +14,7 @@ from switchroute.layout.vias import is_plain, ranked_vias, smallest
 from switchroute.model.errors import require
 from switchroute.model.layout.design import Layout
 from switchroute.model.layout.geometry import Box, Shape
-from switchroute.model.layout.metal import Metal, Shapes
+from switchroute.model.layout.metal import PAD, Metal, Shapes
 from switchroute.model.layout.rules import UNBOUNDED
 from switchroute.model.layout.wiring import Element, Via, Wire
 
@@ -33,6 +33,7 @@ class Stack:
         self, layout: Layout, bottom: str | None, top: str | None, keep: Iterable[str]
     ) -> None:
         self.rules, self.grid, self.die = layout.layers, layout.grid, layout.die
+        self.is_euclidean = layout.is_euclidean
         self.rulebook, probes = Rulebook(layout), Probes(layout)
         self.layers, self.vias = _chosen_layers(layout, bottom, top), ranked_vias(layout, probes)
         self.regular_vias = {}
@@ -66,11 +67,10 @@ class Stack:
         widths = np.array(self.widest)
         return 2 * (np.maximum(self.rulebook.reach, metal.most_spacing) + widths) + self.via_cost
 
-    def clearance(self, layer: int) -> int:
-        """How far two pieces of new metal keep from each other."""
-        width = max(self.widest[layer], 1)
-        widest = Shapes.of([Shape(layer, Box(0, 0, width, width))], 0)
-        return int(self.rulebook.clearances(layer, widest, width)[0])
+    def clearances(self, layer: int, boxes: Ints) -> Ints:
+        """How far other new metal keeps from each of these new boxes."""
+        shapes, width = Shapes.of_boxes(layer, boxes, 0, PAD), self.rules[layer].width
+        return self.rulebook.clearances(layer, shapes, width or self.widest[layer])
 
     def tightest_pitch(self, layer: int) -> int:
         """How close two wires may run."""

@@ -128,6 +128,12 @@ def between(one: Ints, other: Ints) -> tuple[Ints, Ints]:
     return places, gaps
 
 
+def is_closer(gap: Ints, spacing: Ints | int, is_euclidean: bool = True) -> Flags:
+    """From the gaps in x and y."""
+    apart = np.maximum(gap, 0)
+    return (apart**2).sum(axis=1) < spacing**2 if is_euclidean else apart.max(axis=1) < spacing
+
+
 def contains(outer: Ints, inner: Ints) -> Flags:
     return both((outer[:, :2] <= inner[:, :2]) & (inner[:, 2:] <= outer[:, 2:]))
 

@@ -2,7 +2,8 @@
 
 rip_up    which wires lie inside, and the terminals that they leave
 fixed     what the metal that stays allows
-access    vias and stubs onto pins that the tracks miss
+places    where a via or a wire may land on a pin
+access    the vias and stubs onto pins that fit
 tracks    the nodes, wires and vias on the real tracks
 clashes   the pieces of new metal that lie too close together
 wiring    the way back from edges to wires

@@ -1,22 +1,19 @@
-"""Ways into terminals that the regular nodes miss: vias and stubs onto them, and nodes inside.
-
-The order is that of Kahng, Wang and Xu, "The Tao of PAO" (DAC 2020): where tracks cross, elsewhere
-on a track, and beside one; with the pad inside the pin if it can be.
-"""
+"""Ways into terminals that the regular nodes miss: vias onto them, and stubs of wire."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from switchroute.check.drc.nearby import among, between, contains, grown, near_pairs
-from switchroute.graphs.arrays import Flags, Ints, ranges
+from switchroute.check.drc.nearby import among, contains, grown, near_pairs
+from switchroute.graphs.arrays import Flags, Ints
 from switchroute.layout.parameters import LAYOUT
 from switchroute.layout.region import Region
 from switchroute.layout.stack import Stack
 from switchroute.layout.vias import pad
 from switchroute.layout.window.fixed import FixedLayer, piece_owners
 from switchroute.layout.window.pieces import NO_VIA, VIA, PieceBoxes, lines, points, via_boxes
+from switchroute.layout.window.places import Search, is_plain_wire, nearest, places
 from switchroute.layout.window.rip_up import RipUp
 from switchroute.model.layout.geometry import Box
 from switchroute.model.layout.wiring import Via
@@ -60,7 +57,8 @@ class Access(NamedTuple):
 class AccessFinder:
     """Finds the `ways` into the terminals. Those of the `thorough` nets get many more.
 
-    `vias` lie at the origin, and begin with those of the stack.
+    `vias` lie at the origin, and begin with those of the stack. A pin that no track crosses also
+    gets a *side track*, a short one of its own, whose nodes are among the layers' `extra_nodes`.
     """
 
     def __init__(
@@ -85,10 +83,47 @@ class AccessFinder:
         others = [*self._onto(is_wanting, [NO_VIA, *(via for via in every if via not in usual)])]
         ways = Access.joined([ways, self._fitting(others)])
         is_thorough |= is_pin & ~among(ways.terminal, terminals)
-        further = [*self._old(), *self._onto(is_thorough, [NO_VIA, *every], is_thorough=True)]
+        further = [*self._old(), *self._onto(is_thorough, [NO_VIA, *every], Search.THOROUGH)]
         ways = Access.joined([ways, self._fitting(further, with_doubtful=True)])
+        on_track = among(ways.terminal[(ways.rank != _OFF_TRACK) & ~ways.is_doubtful], terminals)
+        aside = self._on_side_tracks(ways, is_thorough | (is_pin & ~on_track))
         ways = _best(ways, is_thorough)
-        self.ways = ways.take(~self._is_regular(ways))
+        self.ways = Access.joined([ways.take(~self._is_regular(ways)), aside])
+        self.extra_nodes = {
+            layer: np.concatenate(
+                [self.ways.node[self.ways.layer == layer], *self._side_nodes(aside, layer)]
+            )
+            for layer in stack.layers
+        }
+
+    def _on_side_tracks(self, others: Access, is_wanted: Flags) -> Access:
+        """A few for each of these terminals, and one for each old via beside a track."""
+        stack, old = self._stack, others.take(others.fit == _OLD)
+        vias = np.unique(others.via[is_wanted[others.terminal] & (others.via != NO_VIA)]).tolist()
+        new = self._fitting([*self._onto(is_wanted, vias, Search.SIDE_TRACK)])
+        ways = Access.joined([old._replace(node=old.at, rank=0 * old.rank + _ON_TRACK), new])
+        is_aside = np.zeros(len(ways.via), bool)
+        for layer in (each for each in stack.layers if stack.has_jogs[each]):
+            own = (ways.layer == layer) & np.where(
+                ways.landing < layer, layer < stack.layers[-1], layer > stack.layers[0]
+            )
+            is_aside[own] = ~np.isin(ways.at[own, 1 - stack.axis(layer)], stack.tracks[layer])
+        ways = ways.take(is_aside & self._region.holds(*ways.at.T))
+        ways = ways.take(np.lexsort((ways.via, ways.rank, ways.fit)))
+        ways = ways.take(_nth(np.column_stack((ways.terminal, ways.layer, ways.at))) == 0)
+        return ways.take(_nth(ways.terminal[:, None]) < LAYOUT.side_track_access)
+
+    def _side_nodes(self, aside: Access, layer: int) -> Iterator[Ints]:
+        """Those of the side tracks on this layer, and where those of the next ones cross it."""
+        stack, index = self._stack, self._stack.layers.index(layer)
+        for other in stack.layers[max(index - 1, 0) : index + 2]:
+            own = aside.take((aside.layer == other) & (aside.landing != layer))
+            along, stops = stack.axis(other), stack.stops[other]
+            steps = np.arange(-LAYOUT.side_track_stops, LAYOUT.side_track_stops + 1)
+            near = (stops.searchsorted(own.at[:, along, None]) + steps).clip(0, len(stops) - 1)
+            nodes = points(along, stops[near].ravel(), own.at[:, 1 - along].repeat(len(steps)))
+            is_on_track = np.isin(nodes[:, 1 - stack.axis(layer)], stack.tracks[layer])
+            yield nodes if other == layer else nodes[is_on_track]
 
     def boxes(self, ways: Access, nodes: Ints) -> dict[int, PieceBoxes]:
         """The vias' own, and the stubs. Each way is the piece of its index, and has this node."""
@@ -123,13 +158,13 @@ class AccessFinder:
         return ways.take(fits)
 
     def _onto(
-        self, is_wanted: Flags, vias: Sequence[int], is_thorough: bool = False
+        self, is_wanted: Flags, vias: Sequence[int], search: Search = Search.USUAL
     ) -> Iterator[Access]:
         """Ways with these vias onto these terminals, from the layers for new wire."""
         stack, targets = self._stack, {}
         for landing, fixed in self._fixed.items():
             own = np.append(is_wanted, False)[fixed.terminal]
-            if own.any() and (own := own & ~_is_plain_wire(fixed.boxes, stack, landing)).any():
+            if own.any() and (own := own & ~is_plain_wire(fixed.boxes, stack, landing)).any():
                 targets[landing] = fixed.boxes[own], fixed.terminal[own]
         for via in vias:
             for landing, (boxes, terminal) in targets.items():
@@ -143,7 +178,7 @@ class AccessFinder:
                         if via == NO_VIA
                         else (pad(master, landing), pad(master, layer))
                     )
-                    box, node, at = _places(boxes, pads, stack, layer, is_thorough)
+                    box, node, at = places(boxes, pads, stack, layer, search)
                     is_inside = contains(boxes[box], np.tile(at, 2) + np.array(pads[0]))
                     fit = np.where(is_inside, _INSIDE, _OVERHANGING)
                     ways = self._ways(via, layer, landing, terminal[box], node, at, fit)
@@ -177,7 +212,7 @@ class AccessFinder:
                     np.tile(old, 2) + np.array(turned), rip_up.fixed.boxes[pins]
                 )
                 at, along = np.array(old)[index], stack.axis(layer)
-                node = points(along, at[:, along], _nearest(stack.tracks[layer], at[:, 1 - along]))
+                node = points(along, at[:, along], nearest(stack.tracks[layer], at[:, 1 - along]))
                 terminal, fit = rip_up.terminal[pins[pin]], np.full(len(at), _OLD)
                 yield self._ways(self.vias.index(via), layer, landing, terminal, node, at, fit)
 
@@ -221,77 +256,3 @@ def _nth(rows: Ints) -> Ints:
     nth, each = np.empty(len(rows), np.int64), np.arange(len(rows))
     nth[order] = each - np.maximum.accumulate(each * is_first)
     return nth
-
-
-def inner_nodes(fixed: FixedLayer, stack: Stack, layer: int) -> Ints:
-    """A point in each box of a terminal that a track crosses between two stops."""
-    along, boxes = stack.axis(layer), fixed.boxes[fixed.terminal >= 0]
-    boxes = boxes[_within(stack.stops[layer], boxes[:, along], boxes[:, 2 + along])[1] == 0]
-    first, size = _within(stack.tracks[layer], boxes[:, 1 - along], boxes[:, 3 - along])
-    middle = (boxes[:, along] + boxes[:, 2 + along]) // (2 * stack.grid) * stack.grid
-    return points(along, middle.repeat(size), stack.tracks[layer][ranges(first, size)])
-
-
-def _places(
-    boxes: Ints, pads: tuple[Box, Box], stack: Stack, layer: int, is_thorough: bool
-) -> tuple[Ints, Ints, Ints]:
-    """Where the first pad lies in a box, or in the middle of one that is too narrow.
-
-    A thorough search also lets the pad just cover a narrow box, and lets it stick out of any.
-    Returns each place's box, the node on the layer of the second pad, and the place.
-    """
-    along, grid, index = stack.axis(layer), stack.grid, np.arange(len(boxes))
-    room = boxes - np.array(pads[0])
-    middle = np.tile((room[:, :2] + room[:, 2:]) // (2 * grid) * grid, 2)
-    if is_thorough:
-        within = grown(boxes, -(np.minimum(*(boxes[:, 2:] - boxes[:, :2]).T) // 4))
-        room = np.concatenate((room, between(room, room)[0], within))
-        middle, index = np.tile(middle, (3, 1)), np.tile(index, 3)
-    low, high = -(-room[:, :2] // grid) * grid, room[:, 2:] // grid * grid
-    low, high = (
-        np.where(low <= high, low, middle[:, :2]),
-        np.where(low <= high, high, middle[:, 2:]),
-    )
-
-    # The pad on the tracks' layer should overlap the wire, or there would be a notch between them.
-    tracks, stops, half = stack.tracks[layer], stack.stops[layer], stack.rules[layer].width // 2
-    reach = min(-pads[1][1 - along], pads[1][3 - along]) + half
-    first, size = _within(tracks, low[:, 1 - along] - reach, high[:, 1 - along] + reach)
-    lonely = np.flatnonzero(size <= 0)
-    box = np.append(np.arange(len(room)).repeat(size.clip(0)), lonely)
-    track = np.append(
-        tracks[ranges(first, size.clip(0))], _nearest(tracks, middle[lonely, 1 - along])
-    )
-    first, size = _within(stops, low[box, along], high[box, along])
-    spots = [stops[ranges(first, size)], _nearest(stops, middle[box[size == 0], along])]
-    chosen = [np.arange(len(box)).repeat(size), np.flatnonzero(size == 0)]
-    for side in (low, middle, high) if is_thorough else ():
-        spots.append(side[box, along])
-        chosen.append(np.arange(len(box)))
-    box, track = box[np.concatenate(chosen)], track[np.concatenate(chosen)]
-    at = points(along, np.concatenate(spots), track).clip(low[box], high[box])
-    return index[box], points(along, at[:, along], track), at
-
-
-def _is_plain_wire(boxes: Ints, stack: Stack, layer: int) -> Flags:
-    """Whether a box is a wire on a track, which the regular vias reach."""
-    if layer not in stack.layers:
-        return np.zeros(len(boxes), bool)
-    along = stack.axis(layer)
-    low, high = boxes[:, 1 - along :: 2].T
-    is_on_track = (high - low == stack.rules[layer].width) & np.isin(
-        (low + high) // 2, stack.tracks[layer]
-    )
-    return is_on_track & (_within(stack.stops[layer], *boxes[:, along::2].T)[1] > 1)
-
-
-def _nearest(places: Ints, wanted: Ints) -> Ints:
-    first = places.searchsorted(wanted)
-    before, after = places[(first - 1).clip(0)], places[first.clip(max=len(places) - 1)]
-    return np.where(abs(wanted - before) < abs(after - wanted), before, after)
-
-
-def _within(places: Ints, low: Ints, high: Ints) -> tuple[Ints, Ints]:
-    """The first of the sorted places in each interval, and how many there are."""
-    first = places.searchsorted(low)
-    return first, places.searchsorted(high, "right") - first

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from switchroute.check.drc.nearby import between, both, grown, near_pairs, sizes
+from switchroute.check.drc.nearby import between, both, grown, is_closer, near_pairs, sizes
 from switchroute.engine.limits import Limits
 from switchroute.graphs.arrays import Flags, Ints
 from switchroute.layout.stack import Stack
@@ -27,7 +27,11 @@ _PAIRS_AT_ONCE = 100_000
 
 
 class ClashFinder:
-    """Finds the `clashes`. `boxes[layer]` are those of all pieces, patches included."""
+    """Finds the `clashes`. `boxes[layer]` are those of all pieces, patches included.
+
+    Metal keeps its clearance in x or in y, which is what magic asks. Cuts need only keep
+    Euclid's distance, if the rules say so, and so does all metal if room `is_tight`.
+    """
 
     def __init__(
         self,
@@ -36,8 +40,10 @@ class ClashFinder:
         stack: Stack,
         nodes: int,
         limits: Limits,
+        is_tight: bool,
     ) -> None:
         self._tracks, self._fixed, self._stack = tracks, fixed, stack
+        self._is_tight = is_tight
         self.first_patch = self._next_piece = len(tracks.edges.cost) + nodes
         self._found = [[np.zeros(0, np.int64)] for _ in range(3)]
         self._patches = [np.zeros((0, 2), np.int64)]
@@ -63,15 +69,32 @@ class ClashFinder:
 
         Patches of vias on two nodes are many and seldom used, so two of them are left to the check.
         """
-        clearance, width = self._stack.clearance(layer), self._stack.rules[layer].width
+        clearance, width = self._clearances(layer, own), self._stack.rules[layer].width
         is_short = (own.kind == WIRE) & (sizes(own.boxes).max(axis=1) < 3 * width + 2 * clearance)
         is_rare = (own.kind == PATCH) & (own.ends[:, 0] != own.ends[:, 1])
-        usual, rare = own.take(~is_short & ~is_rare), own.take(is_rare)
+        chosen = np.flatnonzero(~is_short & ~is_rare)
+        chosen = chosen[clearance[chosen].argsort(kind="stable")]
+        usual, rare, clearance = own.take(chosen), own.take(is_rare), clearance[chosen]
         ends = np.where(usual.ends == NO_NODE, -1 - usual.piece[:, None], usual.ends)
-        self._add_pairs(layer, usual, usual, *near_pairs(usual.boxes, usual.boxes, clearance, ends))
+        a, b = near_pairs(usual.boxes, usual.boxes, clearance, ends)
+        if self._stack.is_euclidean and (self._is_tight or self._stack.rules[layer].is_cut):
+            is_near = is_closer(between(usual.boxes[a], usual.boxes[b])[1], clearance[b])
+            a, b = a[is_near], b[is_near]
+        self._add_pairs(layer, usual, usual, a, b)
         a, b = near_pairs(rare.boxes, usual.boxes, clearance)
         is_apart = (rare.ends[a, :, None] != ends[b, None]).all(axis=(1, 2))
         self._add_pairs(layer, rare, usual, a[is_apart], b[is_apart])
+
+    def _clearances(self, layer: int, own: PieceBoxes) -> Ints:
+        """Each pad has that of its size, and all else that of a long wire."""
+        pads, width = np.flatnonzero(own.kind == VIA), self._stack.rules[layer].width
+        keys, kind = np.unique(sizes(own.boxes[pads]) @ [2**31, 1], return_inverse=True)
+        boxes = np.zeros((len(keys) + 1, 4), np.int64)
+        boxes[:, 2:] = np.vstack((np.stack(np.divmod(keys, 2**31), axis=1), (2**40, width)))
+        *of_pads, of_wire = self._stack.clearances(layer, boxes)
+        clearance = np.full(len(own.kind), of_wire)
+        clearance[pads] = np.array(of_pads, np.int64)[kind]
+        return clearance
 
     def _add_pairs(
         self, layer: int, some: PieceBoxes, others: PieceBoxes, a: Ints, b: Ints
@@ -145,7 +168,7 @@ class ClashFinder:
                 box[own.piece] = np.arange(len(own.piece))
                 gap = between(own.boxes[box[one]], own.boxes[box[other]])[1]
                 are_there = (box[one] >= 0) & (box[other] >= 0)
-                are_close |= are_there & both(gap < self._stack.clearance(cut))
+                are_close |= are_there & is_closer(gap, self._clearances(cut, own).min())
         return are_close
 
     def _add_patches(self, layer: int, own: PieceBoxes) -> PieceBoxes:

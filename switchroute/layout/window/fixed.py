@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from switchroute.check.drc.nearby import between, both, contains, near_pairs
+from switchroute.check.drc.nearby import between, both, contains, is_closer, near_pairs
 from switchroute.check.drc.sweep import merged
 from switchroute.graphs.arrays import Flags, Ints, ranges
 from switchroute.layout.stack import Stack
@@ -35,6 +35,7 @@ class FixedLayer:
         self.terminal = np.append(whole_terminal, np.full((~is_own).sum(), -1))
         self._net = np.append(rip_up.terminal_net, NO_NET)[self.terminal]
         self._own_spacing = spacings(shapes, stack, layer)
+        self._least_spacing = np.maximum(stack.rulebook.least_clearances(layer, shapes), 1)
         self._spacing = np.maximum(self._own_spacing, np.append(spacing, 1)[self.terminal])
 
     def owners(self, pieces: PieceBoxes) -> Ints:
@@ -49,10 +50,11 @@ class FixedLayer:
         return owner
 
     def possible_owners(self, pieces: PieceBoxes) -> Ints:
-        """As `owners`, but by Euclid's distance, and with notches and necks left to the check."""
+        """As `owners`, but by the least clearance and Euclid's distance alone."""
         box, near = self._near(pieces.boxes)
-        gap = np.maximum(between(pieces.boxes[box], self.boxes[near])[1], 0)
-        is_near = (gap**2).sum(axis=1) < self._spacing[near] ** 2
+        is_near = is_closer(
+            between(pieces.boxes[box], self.boxes[near])[1], self._least_spacing[near]
+        )
         return self._common_owner(pieces.boxes, box[is_near], near[is_near])
 
     def _common_owner(self, boxes: Ints, box: Ints, near: Ints) -> Ints:
@@ -141,5 +143,4 @@ def piece_owners(
 
 def spacings(shapes: Shapes, stack: Stack, layer: int) -> Ints:
     """How far new metal keeps from each shape; at least 1."""
-    own = stack.rulebook.clearances(layer, shapes, stack.widest[layer])
-    return np.where(shapes.net >= 0, np.maximum(own, stack.clearance(layer)), own)
+    return stack.rulebook.clearances(layer, shapes, stack.rules[layer].width or stack.widest[layer])

@@ -11,7 +11,7 @@ from switchroute.graphs.arrays import Flags, Ints
 from switchroute.layout.parameters import LAYOUT
 from switchroute.layout.region import Region
 from switchroute.layout.stack import Stack
-from switchroute.layout.window.access import AccessFinder, inner_nodes
+from switchroute.layout.window.access import AccessFinder
 from switchroute.layout.window.fixed import FixedLayer, piece_owners
 from switchroute.layout.window.pieces import (
     JOG,
@@ -23,6 +23,7 @@ from switchroute.layout.window.pieces import (
     points,
     via_boxes,
 )
+from switchroute.layout.window.places import inner_nodes
 from switchroute.model.layout.library import ViaMaster
 from switchroute.model.layout.wiring import Via
 from switchroute.routing.problem.routing_graph import NO_NET
@@ -52,11 +53,9 @@ class _Plane:
         axis = stack.axis(layer)
         self.axis, self.first = axis, first
         self._origin = region.box[axis]
-        self._tracks = stack.tracks[layer]
-        stops = stack.stops[layer]
-        tracks = self._tracks[
-            (region.box[1 - axis] <= self._tracks) & (self._tracks <= region.box[3 - axis])
-        ]
+        self._regular_tracks = tracks = stack.tracks[layer]
+        self._tracks, stops = np.union1d(tracks, extra[:, 1 - axis]), stack.stops[layer]
+        tracks = tracks[(region.box[1 - axis] <= tracks) & (tracks <= region.box[3 - axis])]
         near = stops[(region.box[axis] <= stops) & (stops <= region.box[2 + axis])]
         at = np.concatenate(
             (points(axis, np.tile(near, len(tracks)), tracks.repeat(len(near))), extra)
@@ -65,7 +64,7 @@ class _Plane:
         self._keys, order = np.unique(self._key(at), return_index=True)
         self.at, self.nodes = at[order], first + np.arange(len(order))
         self.track, along = self._keys // _TRACK, self.at[:, axis]
-        self._is_regular = np.isin(along, near)
+        self._is_regular = np.isin(along, near) & np.isin(self.at[:, 1 - axis], tracks)
         skips_a_stop = stops.searchsorted(along[1:]) > stops.searchsorted(along[:-1], "right")
         self._has_next = np.zeros(len(order), bool)
         self._has_next[:-1] = (self.track[1:] == self.track[:-1]) & ~skips_a_stop
@@ -89,9 +88,11 @@ class _Plane:
 
     def jogs(self) -> tuple[Ints, Ints]:
         """From each regular node to the next track."""
-        start = np.flatnonzero(self._is_regular & (self.track + 1 < len(self._tracks)))
+        tracks = self._regular_tracks
+        following = tracks.searchsorted(self.at[:, 1 - self.axis], "right")
+        start = np.flatnonzero(self._is_regular & (following < len(tracks)))
         is_node, end = self.find(
-            points(self.axis, self.at[start, self.axis], self._tracks[self.track[start] + 1])
+            points(self.axis, self.at[start, self.axis], tracks[following[start]])
         )
         return self.nodes[start[is_node]], end
 
@@ -117,7 +118,7 @@ class TrackGraph:
         self._boxes: dict[int, list[PieceBoxes]] = defaultdict(list)
         self.vias, ways, planes, self.nodes = access.vias, access.ways, {}, 0
         for layer in stack.layers:
-            extra = inner_nodes(fixed[layer], stack, layer), ways.node[ways.layer == layer]
+            extra = inner_nodes(fixed[layer], stack, layer), access.extra_nodes[layer]
             planes[layer] = _Plane(stack, region, layer, np.concatenate(extra), self.nodes)
             self.nodes += len(planes[layer].nodes)
         self.at = np.concatenate([plane.at for plane in planes.values()])

@@ -71,7 +71,7 @@ class Window:
         limits.check()
         self._tracks = tracks = TrackGraph(fixed, stack, region, access, ripped.terminal_net)
         nodes = tracks.nodes + len(ripped.terminal_net) + tracks.links
-        self._rules = rules = ClashFinder(tracks, fixed, stack, nodes, limits)
+        self._rules = rules = ClashFinder(tracks, fixed, stack, nodes, limits, bool(thorough))
         self._wiring = WiringTable(tracks, rules, stack)
         separator = RuleSeparator(ripped, tracks, rules, self._wiring, stack)
         clashes = replace(rules.clashes, nogoods=Nogoods(separator.nogoods))

@@ -9,9 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from switchroute.check.drc.family import Check, Findings
-from switchroute.check.drc.nearby import between, both, grown, pairs_among, widths
+from switchroute.check.drc.nearby import between, both, grown, is_closer, pairs_among, widths
 from switchroute.check.drc.plane import Scene
-from switchroute.check.drc.rules.spacing import is_closer
 from switchroute.model.layout.rules import CornerSpacing
 
 # Where the convex corner points that ends an edge of each facing.

@@ -10,10 +10,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from switchroute.check.drc.family import NO_SUPPLY, Check, Findings, in_one_cell
-from switchroute.check.drc.nearby import between, both, grown, near_pairs, pairs_among, sizes
+from switchroute.check.drc.nearby import (
+    between,
+    both,
+    grown,
+    is_closer,
+    near_pairs,
+    pairs_among,
+    sizes,
+)
 from switchroute.check.drc.plane import Scene
 from switchroute.check.drc.rules.enclosure import is_of_class
-from switchroute.check.drc.rules.spacing import is_closer, with_own_spacing
+from switchroute.check.drc.rules.spacing import with_own_spacing
 from switchroute.graphs.arrays import Flags, Ints
 from switchroute.model.layout.metal import OUTSIDE, Shapes
 from switchroute.model.layout.rules import CutSpacing

@@ -16,8 +16,10 @@ from switchroute.check.drc.nearby import (
     both,
     contains,
     grown,
+    is_closer,
     near_pairs,
     pairs_among,
+    sizes,
     widths,
 )
 from switchroute.check.drc.plane import Plane, Scene
@@ -46,10 +48,13 @@ class SpacingCheck(Check[Spacing | SameNetSpacing]):
         return max((rule.spacing for rule in (*self._rows, *self._same_net)), default=0)
 
     def clearances(self, shapes: Shapes, width: int) -> Ints:
+        """The most that any row asks beside each shape, however long the new metal is."""
         own, most = self._widths(shapes), np.zeros(len(shapes), np.int64)
+        length = sizes(shapes.boxes).max(axis=1)
         for row in self._rows:
             for one, other in ((row.widths, row.other_widths), (row.other_widths, row.widths)):
-                most = np.maximum(most, row.spacing * (_within(own, one) & (other[0] <= width)))
+                if other[0] <= width and row.spacing > most.min(initial=row.spacing):
+                    most = np.maximum(most, row.spacing * (_within(own, one) & (length > row.run)))
         return with_own_spacing(most, shapes) * (shapes.net != OUTSIDE)
 
     def least_clearances(self, shapes: Shapes) -> Ints:
@@ -68,7 +73,8 @@ class SpacingCheck(Check[Spacing | SameNetSpacing]):
             (plane.metal.spacing >= 0) | (plane.metal.rule_width >= 0)
         )
         shapes = Shapes.joined([plane.rectangles, plane.metal[has_own]])
-        reach = self.clearances(shapes, UNBOUNDED if self._has_two_widths else 0)
+        width = UNBOUNDED if any(row.other_widths[0] for row in self._rows) else 0
+        reach = self.clearances(shapes, width)
         reach = np.maximum(reach, max((rule.spacing for rule in self._same_net), default=0))
         group = len(plane.metal) + np.arange(len(shapes))
         is_smooth = _are_smooth(plane, int(reach.max(initial=0)))[plane.rectangle_polygon]
@@ -83,10 +89,6 @@ class SpacingCheck(Check[Spacing | SameNetSpacing]):
 
     def excuses(self, found: Findings, scene: Scene) -> Flags:
         return in_one_cell(found, scene[self.index].metal)
-
-    @property
-    def _has_two_widths(self) -> bool:
-        return any(row.other_widths[0] for row in self._rows)
 
     def _widths(self, shapes: Shapes) -> Ints:
         width = widths(shapes.boxes)
@@ -136,12 +138,6 @@ def with_own_spacing(needed: Ints, *sides: Shapes) -> Ints:
     """The layer's spacing for some shapes or pairs, after what these say of themselves."""
     replaces = [(own.spacing >= 0) & np.isin(own.net, (OBSTRUCTION, BLOCKAGE)) for own in sides]
     return np.max([needed * ~np.any(replaces, axis=0), *(own.spacing for own in sides)], axis=0)
-
-
-def is_closer(gap: Ints, spacing: Ints | int, is_euclidean: bool = True) -> Flags:
-    """From the gaps in x and y."""
-    apart = np.maximum(gap, 0)
-    return (apart**2).sum(axis=1) < spacing**2 if is_euclidean else apart.max(axis=1) < spacing
 
 
 def _are_smooth(plane: Plane, distance: int) -> Flags:

@@ -9,9 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from switchroute.check.drc.family import Check, Findings
-from switchroute.check.drc.nearby import among, between, near_pairs, widths
+from switchroute.check.drc.nearby import among, between, is_closer, near_pairs, widths
 from switchroute.check.drc.plane import Plane, Scene
-from switchroute.check.drc.rules.spacing import is_closer
 from switchroute.check.drc.sweep import merged
 from switchroute.graphs.arrays import Flags, Ints
 from switchroute.model.layout.rules import MaxWidth, MinWidth, WidthTable
