@@ -49,9 +49,8 @@ def _other_stacks(layout: Layout, stack: Stack) -> Iterator[Stack]:
     for bottom, top in dict.fromkeys(ranges):
         if bottom >= 0 and top < len(metals) and (bottom, top) != (low, high):
             with suppress(InputError):  # of a layer that has no tracks, or no via
-                widest = Stack(
-                    layout, *(layout.layers[metals[end]].name for end in (bottom, top)), ()
-                )
+                lowest, highest = (layout.layers[metals[end]].name for end in (bottom, top))
+                widest = Stack(layout, lowest, highest, ())
                 widest.kept = stack.kept
                 yield widest
     # A net with a rule of its own could not be rerouted as it must be.

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from switchroute.layout.region import Region
 from switchroute.layout.splice import Change, Splice, splice
 from switchroute.layout.stack import Stack
 from switchroute.layout.window.window import Spot, Window
-from switchroute.model.layout.metal import Metal
+from switchroute.model.layout.metal import Metal, Shapes
 from switchroute.routing.rerouting.sparse.negotiation import (
     AMONG_OTHERS,
     FROM_NOTHING,
@@ -103,9 +104,18 @@ class _Rerouting:
                 return outcome
             nets = self.named(outcome.new_faults)
             if not router.is_routed[nets].any():
+                nets = self._near(outcome)
+            if not router.is_routed[nets].any():
                 return None
             router.restore(self._start, nets)
             retreat(router, self._start)
+
+    def _near(self, outcome: Splice) -> Ints:
+        """The window's nets that have or had metal near a new fault."""
+        reach = int(self._task.stack.reach(outcome.before).max())
+        places = product((outcome.before, outcome.after), outcome.new_faults)
+        near = Shapes.joined(metal.near(fault.place.grown(reach)) for metal, fault in places)
+        return np.flatnonzero(np.isin(self.window.nets, near.net))
 
 
 def mend(

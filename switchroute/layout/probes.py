@@ -72,7 +72,7 @@ class Probes:
 
     def via_faults(self, masters: Sequence[ViaMaster]) -> list[int]:
         """How many each has where two wires end at it, and where they run through."""
-        wirings = [
+        wirings: list[list[Element]] = [
             [
                 Via(master, 0, 0),
                 *(

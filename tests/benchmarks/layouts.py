@@ -1,8 +1,10 @@
 """Checks, repairs and windows on the LEF/DEF designs: python -m tests.benchmarks.layouts [PART...]
 
-KLayout checks every output, and so does magic on osu018 if it and qflow-tech-osu018 are installed.
+The judge checks every output with KLayout, and so does magic on osu018 if it and qflow-tech-osu018
+are installed. With `--beside CHECKOUT`, each run on osu018 and sky130hd is timed there too.
 """
 
+import argparse
 import json
 import random
 import re
@@ -10,6 +12,8 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections import Counter
+from functools import cache, partial
 from pathlib import Path
 
 import switchroute
@@ -18,10 +22,21 @@ from switchroute.model.layout.geometry import PER_MICRON
 from switchroute.model.layout.wiring import Via
 from tests.benchmarks.processes import process
 from tests.benchmarks.tables import header, line
-from tests.layout.designs import OSU018, SKY130, damaged, design, disagreements
+from tests.layout.designs import (
+    FOLDERS,
+    OSU018,
+    ROUTED,
+    SKY130,
+    damaged,
+    design,
+    disagreements,
+    new_findings,
+    shaken,
+    stripped,
+)
 
 MAGIC_RULES = Path("/usr/share/qflow/tech/osu018/osu018.magicrc")
-missed = []
+missed, checkouts, ours_and_theirs = [], [], []
 
 
 def expect(holds, what):
@@ -29,13 +44,27 @@ def expect(holds, what):
         missed.append(what)
 
 
-def command(name, *arguments, path=None, limit=900):
+def command(name, *arguments, path=None, limit=900, is_timed_beside=True):
     """Seconds, megabytes and the JSON of a whole process."""
     chip = design(name)
-    words = ["-m", "switchroute", arguments[0], path or chip.path, *chip.options, *arguments[1:]]
-    seconds, megabytes, text = process([*words, "--json", "-q"], limit, codes=(0, 1, 3, 4))
+    words = ["-P", "-m", "switchroute", arguments[0], path or chip.path, *chip.options]
+    run = partial(process, [*words, *arguments[1:], "--json", "-q"], limit, codes=(0, 1, 3, 4))
+    is_timed_beside &= name not in FOLDERS
+    theirs = [run(PYTHONPATH=checkout)[0] for checkout in checkouts if is_timed_beside]
+    seconds, megabytes, text = run()
+    ours_and_theirs.extend((name, seconds, each) for each in theirs)
     expect(megabytes < 2048, f"{name} takes {megabytes} MB")
     return seconds, megabytes, json.loads(text)
+
+
+def compare_with_the_checkout(part):
+    for name in dict.fromkeys(each[0] for each in ours_and_theirs):
+        runs = [each[1:] for each in ours_and_theirs if each[0] == name]
+        ours, theirs = map(sum, zip(*runs, strict=True))
+        print(f"\n{name}: {ours:.1f} s beside {theirs:.1f} s, {ours / theirs:.2f} times", end="")
+        expect(ours <= 1.3 * theirs, f"{part} on {name} is {ours / theirs:.2f} times slower")
+    print(flush=True)
+    ours_and_theirs.clear()
 
 
 def magic_errors(chip, path):
@@ -62,14 +91,17 @@ def magic_errors(chip, path):
     return int(re.search(r"errors (\d+)", said)[1])
 
 
+@cache
+def as_shared(name):
+    return design(name).judged()
+
+
 def repaired(name, folder, seconds, *options, path=None, label=""):
     """A row for one repair, whose output the other tools check."""
     chip, output = design(name), folder / "out.def"
     took, megabytes, report = command(name, "repair", "-o", output, *options, path=path)
-    before, after, found = report["before"], report["after"], chip.klayout(output)
-    outside = (
-        len(found.opens) + len(found.shorts) + len(found.spacing) + len(disagreements(chip, output))
-    )
+    before, after, found = report["before"], report["after"], chip.judged(output)
+    outside = len(new_findings(as_shared(name), found)) + len(disagreements(chip, output))
     magic = magic_errors(chip, output) if name in OSU018 else None
     figures = (f"{before[key]:,.0f} to {after[key]:,.0f}" for key in ("wire_length", "vias"))
     faults = f"{len(before['faults'])} to {len(after['faults'])}"
@@ -98,21 +130,46 @@ def repair_header(title):
 
 def drc(folder):
     header("drc against KLayout", "design", "faults", "s", "disagreements", "on damaged copies")
-    for name in (*OSU018, *SKY130):
-        chip, copies = design(name), []
+    kinds = Counter()
+    for name in (*OSU018, *SKY130, *FOLDERS):
+        chip, copy, copies = design(name), folder / "damaged.def", []
         seconds, _, report = command(name, "drc")
-        for seed in range(0 if "-" in name else 2):
-            switchroute.write_layout(damaged(chip.read(), seed), folder / "damaged.def")
-            copies += disagreements(chip, folder / "damaged.def")
+        for seed in range(2 if name in ROUTED else 0):
+            for damage in (damaged, shaken):
+                switchroute.write_layout(damage(chip.read(), seed), copy)
+                kinds.update(fault.kind for fault in switchroute.drc(chip.read(copy)).faults)
+                copies += disagreements(chip, copy)
         differences = disagreements(chip, chip.path)
-        line(
-            name,
-            len(report["faults"]),
-            seconds,
-            len(differences),
-            "-" if "-" in name else len(copies),
-        )
+        on_copies = len(copies) if name in ROUTED else "-"
+        line(name, len(report["faults"]), seconds, len(differences), on_copies)
         expect(seconds <= 15 and not differences + copies, f"drc on {name}: {differences + copies}")
+    print("\nThe copies have these faults:", dict(kinds))
+
+
+def witness(folder):
+    """The shared routing shows that each fault can be mended, so no proof may say otherwise."""
+    header("One fault, 40 seeds", "design", "fault", "clean in 10 s", "proven", "KLayout", "most s")
+    faults = {
+        "a net stripped": stripped,
+        "a short at a stub": partial(damaged, shorts=1, ripped=0),
+        "a short at a detour": partial(damaged, shorts=1, ripped=0, detours=True),
+    }
+    given, output = folder / "damaged.def", folder / "out.def"
+    for name in ROUTED:
+        chip, layout = design(name), design(name).read()
+        for fault, damage in faults.items():
+            clean, proven, outside, most = 0, 0, 0, 0.0
+            for seed in range(40):
+                switchroute.write_layout(damage(layout, seed), given)
+                seconds, _, report = command(
+                    name, "repair", "-o", output, path=given, is_timed_beside=False
+                )
+                left, most = report["after"]["faults"], max(most, seconds)
+                clean += not left and seconds <= 10
+                proven += any(each["proven"] for each in report["unrepaired"])
+                outside += not left and bool(new_findings(as_shared(name), chip.judged(output)))
+            line(name, fault, clean, proven, outside, most)
+            expect(clean >= 39 and not proven + outside, f"witness on {name} with {fault}")
 
 
 def congested(folder):
@@ -122,7 +179,7 @@ def congested(folder):
 
 def damage(folder):
     repair_header("A tenth of the nets ripped out, and ten shorts")
-    for name in SKY130:
+    for name in (*SKY130, "gf180", "ihp"):
         for seed in range(5):
             switchroute.write_layout(damaged(design(name).read(), seed), folder / "damaged.def")
             repaired(name, folder, 60, path=folder / "damaged.def", label=f", seed {seed}")
@@ -137,6 +194,19 @@ def placed(folder):
             ours["wire_length"] < theirs.wire_length and ours["vias"] < theirs.vias,
             f"{name}: qrouter is better",
         )
+
+
+def asap7(folder):
+    """Its LEF has the most families of rules, so shaken copies of the routing test `drc` too."""
+    repair_header("asap7's gcd from nothing")
+    repaired("asap7", folder, 300)
+    chip, copy = design("asap7"), folder / "damaged.def"
+    for seed in range(2):
+        switchroute.write_layout(shaken(chip.read(folder / "out.def"), seed), copy)
+        kinds = Counter(fault.kind for fault in switchroute.drc(chip.read(copy)).faults)
+        differences = disagreements(chip, copy)
+        print(f"\n{len(differences)} disagreements on a shaken copy with", dict(kinds))
+        expect(not differences, f"drc on asap7: {differences}")
 
 
 def improve(folder):
@@ -188,11 +258,20 @@ def windows(folder):
     expect(proven >= 16, f"only {proven} windows are proven")
 
 
-PARTS = {part.__name__: part for part in (drc, congested, damage, placed, improve, windows)}
+PARTS = {
+    part.__name__: part
+    for part in (drc, witness, congested, damage, placed, asap7, improve, windows)
+}
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("--beside", action="append", default=[], metavar="CHECKOUT")
+    given = parser.parse_args()
+    checkouts += given.beside
     with tempfile.TemporaryDirectory() as scratch:
-        for name in sys.argv[1:] or PARTS:
+        for name in given.parts or PARTS:
             PARTS[name](Path(scratch))
+            compare_with_the_checkout(name)
     print(f"\n{len(missed)} targets missed", *missed, sep="\n")
     sys.exit(bool(missed))

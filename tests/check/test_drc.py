@@ -1,13 +1,21 @@
 """The rule check, on cases made by hand and against KLayout."""
 
-import random
-
 import pytest
 
 import switchroute
 from switchroute.check.drc.faults import Fault, new_faults
 from switchroute.model.layout.geometry import Box
-from tests.layout.designs import clean_adder, damaged, design, disagreements, io_pins, small
+from tests.layout.designs import (
+    Design,
+    clean_adder,
+    damaged,
+    design,
+    disagreements,
+    io_pins,
+    shaken,
+    small,
+)
+from tests.layout.generated import FAMILIES, generated
 
 INVERTER = "- u INV + PLACED ( 0 0 ) N ;"
 BLOCKAGE = "BLOCKAGES 1 ;\n- LAYER m1 RECT ( 0 0 ) ( 3000 3000 ) ;\nEND BLOCKAGES"
@@ -68,7 +76,13 @@ def test_a_fault_has_its_place_in_microns(tmp_path):
         small(tmp_path, wires(a="m1 ( 0 500 ) ( 2000 * )", b="m1 ( 1000 800 ) ( 4000 * )")).read()
     )
     assert report.as_json()["faults"] == [
-        {"kind": "spacing", "nets": ["a", "b"], "layer": "m1", "box": [0.9, 0.6, 2.1, 0.7]}
+        {
+            "kind": "spacing",
+            "rule": "SPACINGTABLE",
+            "nets": ["a", "b"],
+            "layer": "m1",
+            "box": [0.9, 0.6, 2.1, 0.7],
+        }
     ]
     assert (report.wire_length, report.vias) == (5, 0)
 
@@ -125,24 +139,34 @@ def test_a_fault_is_new_unless_it_is_part_of_an_old_one():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_klayout_agrees_on_wires_that_are_moved_at_random(tmp_path, seed):
-    chance, layout = random.Random(seed), clean_adder()
-
-    def moved(element):
-        x, y = (chance.randint(-25, 25) * layout.grid * (chance.random() < 0.05) for _ in range(2))
-        fields = (name for name in element._fields if name[0] in "xy")
-        return element._replace(
-            **{name: getattr(element, name) + (x if name[0] == "x" else y) for name in fields}
-        )
-
-    layout = layout.with_wiring(
-        {index: tuple(map(moved, net.wiring)) for index, net in enumerate(layout.nets)}
-    )
+    layout = shaken(clean_adder(), seed)
     switchroute.write_layout(layout, tmp_path / "moved.def")
     assert switchroute.drc(layout).faults
     assert disagreements(design("adder"), tmp_path / "moved.def") == []
 
 
-@pytest.mark.parametrize("name", ["cnt16", "gpio_control_block"])
+@pytest.mark.parametrize("family", FAMILIES)
+def test_klayout_agrees_on_each_family_of_rules(tmp_path, family):
+    kinds = set()
+    for seed in range(2):
+        chip = Design(*generated(tmp_path, seed, family))
+        assert not switchroute.drc(chip.read()).faults
+        layout = shaken(chip.read(), seed, 0.15)
+        switchroute.write_layout(layout, tmp_path / "moved.def")
+        assert disagreements(chip, tmp_path / "moved.def") == []
+        kinds |= {fault.kind for fault in switchroute.drc(layout).faults}
+    own = {"keep-out": "end-of-line", "one-way": "direction"}.get(family, family)
+    assert own in kinds or own not in ("end-of-line", "corner", "direction", "width", "step")
+
+
+def test_only_the_chosen_kinds_are_looked_for():
+    report = switchroute.drc(design("adder").read(), rules="spacing, short")
+    assert (
+        [fault.kind for fault in report.faults] == report.as_json()["rules"] == ["short", "spacing"]
+    )
+
+
+@pytest.mark.parametrize("name", ["gpio_control_block", "ihp"])
 def test_klayout_agrees_on_damaged_designs(tmp_path, name):
     assert not switchroute.drc(design(name).read()).faults
     switchroute.write_layout(damaged(design(name).read(), 0), tmp_path / "damaged.def")

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from tests.cli.running import run, start
-from tests.layout.designs import ADDER, CELLS, design, small
+from tests.layout.designs import ADDER, CELLS, design, io_pins, small
 
 CHIP = ADDER, "--lef", CELLS
 WINDOW = "--window", 14, 6, 19, 12.5
@@ -92,12 +92,35 @@ def test_bad_usage(arguments, cause):
 
 
 def test_a_rule_that_is_not_modelled_is_named_once(tmp_path):
-    layers = (f"LAYER m{n} TYPE ROUTING ; WIDTH 1 ; MINSTEP 0.1 ; END m{n}" for n in (4, 5))
+    layers = (f"LAYER m{n} TYPE ROUTING ; WIDTH 1 ; DIAGWIDTH 0.1 ; END m{n}" for n in (4, 5))
     chip = small(tmp_path, "", lef="\n".join(layers))
     done = run("drc", chip.path, *chip.options, "--json")
-    assert done.stderr.count("MINSTEP") == 1 and json.loads(done.stdout)["unchecked_rules"] == [
-        "MINSTEP"
-    ]
+    assert done.stderr.count("DIAGWIDTH") == 1
+    assert json.loads(done.stdout)["unchecked_rules"] == ["DIAGWIDTH"]
+
+
+@pytest.mark.parametrize(("layer", "named"), [("m2", ["PROTRUSIONWIDTH"]), ("m3", [])])
+def test_new_wire_under_an_unchecked_rule_is_not_called_clean(tmp_path, layer, named):
+    lef = tmp_path / "odd.lef"
+    lef.write_text(
+        CELLS.read_text().replace(
+            f"END {layer}", f"PROTRUSIONWIDTH 1 LENGTH 1 WIDTH 2 ; END {layer}"
+        )
+    )
+    chip = small(tmp_path, "- a ;", extra=io_pins(a1=("m2", 900, 750), a2=("m2", 900, 4500)))
+    command = "repair", chip.path, "--lef", lef, "-o", tmp_path / "out.def"
+    done = run(*command)
+    (status,) = (line for line in done.stdout.splitlines() if line.startswith("status"))
+    assert done.exit_code == 0 and ("clean" in status) != bool(named) == ("PROTRUSION" in status)
+    strict = run(*command, "--strict", "--json")
+    assert strict.exit_code == 4 * bool(named)
+    assert json.loads(strict.stdout)["unchecked_on_new_wire"] == named
+
+
+def test_rules_chooses_the_kinds_of_fault():
+    done = run("drc", *CHIP, "--rules", "area,width")
+    assert done.exit_code == 0 and "no fault found of these kinds: area, width" in done.stdout
+    assert run("drc", *CHIP, "--rules", "open").exit_code == 1
 
 
 def test_ctrl_c_writes_the_best_design_so_far(tmp_path):

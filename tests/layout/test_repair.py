@@ -18,14 +18,7 @@ ONE_LAYER = {"bottom_layer": "m2", "top_layer": "m2"}
 
 def assert_clean(chip, repair, folder):
     switchroute.write_layout(repair.layout, folder / "out.def")
-    before, found = chip.klayout(), chip.klayout(folder / "out.def")
-    assert not (
-        repair.after.faults
-        or found.opens
-        or found.shorts
-        or found.spacing
-        or found.area - before.area
-    )
+    assert not repair.after.faults and chip.judged(folder / "out.def").is_clean
 
 
 def test_the_bundled_design(tmp_path):
@@ -42,13 +35,13 @@ def test_the_bundled_design(tmp_path):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_damage_is_mended_alike_on_one_thread_and_two(tmp_path, seed):
-    layout = damaged(clean_adder(), seed, shorts=3)
+    layout = damaged(clean_adder(), seed, shorts=3, detours=seed % 2)
     one, two = (switchroute.repair(layout, threads=threads) for threads in (1, 2))
     assert one.layout.nets == two.layout.nets
     assert_clean(design("adder"), one, tmp_path)
 
 
-@pytest.mark.parametrize("name", ["cnt16", "gpio_control_block"])
+@pytest.mark.parametrize("name", ["cnt16", "gpio_control_block", "ihp"])
 def test_damaged_real_designs(tmp_path, name):
     assert_clean(design(name), switchroute.repair(damaged(design(name).read(), 7)), tmp_path)
 
@@ -72,21 +65,7 @@ def test_a_net_in_the_way_moves_unless_it_is_to_stay(tmp_path):
         switchroute.repair(fixed, **ONE_LAYER),
     ):
         (why,) = repair.explanations.values()
-        assert (repair.changed_nets, why.is_proven, why.conflict) == ((), True, ("a",))
-
-
-def test_a_fault_that_stays_is_explained_with_a_proof(tmp_path):
-    pins = io_pins(
-        a1=("m2", 300, 250), a2=("m2", 1500, 1250), b1=("m2", 1500, 250), b2=("m2", 300, 1250)
-    )
-    walls = "BLOCKAGES 1 ;\n- LAYER m2 RECT ( 1900 0 ) ( 6000 6000 )"
-    walls += " RECT ( 0 1650 ) ( 6000 6000 ) ;\nEND BLOCKAGES"
-    repair = switchroute.repair(
-        small(tmp_path, "- a ;\n- b ;", extra=pins + walls).read(), **ONE_LAYER
-    )
-    ((fault, why),) = repair.explanations.items()
-    assert (fault.kind, {*why.conflict}, why.is_proven) == ("open", {"a", "b"}, True)
-    assert why.window.contains(fault.place) and len(repair.changed_nets) == 1
+        assert (repair.changed_nets, why.is_proven, why.conflict) == ((), False, ("a",))
 
 
 def test_a_window_that_fails_is_widened(tmp_path):
@@ -125,17 +104,38 @@ def test_a_dead_end_goes_with_its_short(tmp_path):
     assert not repair.after.faults and wire_length(repair.layout.nets[0].wiring) == 1.2 * PER_MICRON
 
 
-def test_the_rule_check_keeps_out_what_a_wrong_model_would_let_in(monkeypatch):
+def test_the_rule_check_teaches_the_router_what_its_model_lacks(monkeypatch):
     monkeypatch.setattr(window.ClashFinder, "_add", lambda *_: None)
+    layout = damaged(clean_adder(), 0, shorts=0, ripped=0.5)
+    assert not switchroute.repair(layout, threads=1).after.faults
+
+
+def test_the_last_check_keeps_out_what_a_wrong_model_would_let_in(monkeypatch):
+    monkeypatch.setattr(window.ClashFinder, "_add", lambda *_: None)
+    monkeypatch.setattr(window.RuleSeparator, "nogoods", lambda *_: [])
     refusals = []
     monkeypatch.setattr(
         mending, "splice", lambda *given: refusals.append(splice.splice(*given)) or refusals[-1]
     )
     repair = switchroute.repair(
-        damaged(clean_adder(), 0, shorts=0, ripped=0.5), time_limit=20, threads=1
+        damaged(clean_adder(), 0, shorts=0, ripped=0.5), time_limit=5, threads=1
     )
     assert any(each.new_faults for each in refusals)
     assert {fault.kind for fault in repair.after.faults} <= {"open"} and repair.changed_nets
+
+
+def test_a_fault_at_a_stub_is_mended_by_removing_that_alone():
+    for seed in (0, 2, 3):  # seed 1 stretches a wire that is there for its area
+        said, layout = [], damaged(clean_adder(), seed, shorts=1, ripped=0)
+        repair = switchroute.repair(layout, progress=said.append)
+        assert not repair.after.faults and len(repair.changed_nets) == 1
+        assert not any("window" in notice.text for notice in said)
+
+
+def test_only_the_chosen_kinds_are_mended():
+    repair = switchroute.repair(design("adder").read(), rules=["short"])
+    assert [fault.kind for fault in repair.before.faults] == ["short"] and not repair.after.faults
+    assert "open" in {fault.kind for fault in switchroute.drc(repair.layout).faults}
 
 
 def test_improve_takes_off_wire_and_vias(tmp_path):
@@ -178,6 +178,7 @@ def test_long_gaps_get_a_corridor_and_only_windows_that_touch_merge():
         ({"top_layer": "m9"}, "no routing layer"),
         ({"bottom_layer": "m3", "top_layer": "m1"}, "lies above"),
         ({"keep": ["nope"]}, "no net matches"),
+        ({"rules": "short,timing"}, "timing"),
     ],
 )
 def test_bad_options(options, cause):

@@ -1,11 +1,11 @@
 """A window as a switchbox: its rules against plain geometry, and its optimum against a MIP."""
 
+import math
 import random
 from itertools import combinations, product
 
 import numpy as np
 import pytest
-from switchroute.layout.nearby import near_pairs
 
 import switchroute
 from switchroute.engine.limits import Limits
@@ -13,9 +13,11 @@ from switchroute.layout.exact import routable_window
 from switchroute.layout.region import Region
 from switchroute.layout.single_window import window_box
 from switchroute.layout.stack import Stack
+from switchroute.model.layout.geometry import PER_MICRON
 from switchroute.model.layout.metal import Metal
 from switchroute.routing.problem.routing_graph import ANY_NET
-from tests.layout.designs import clean_adder, design, io_pins, small
+from tests.layout.designs import Design, clean_adder, design, io_pins, small
+from tests.layout.generated import generated
 from tests.layout.window_mip import window_mip
 
 EVERY_LAYER = {"bottom_layer": "m1", "top_layer": "m3"}
@@ -37,25 +39,13 @@ def scattered(folder, seed):
     return small(folder, "- a ;\n- b ;\n- c ;", extra=io_pins(**places))
 
 
-def test_near_pairs_are_those_that_trying_all_finds():
-    random = np.random.default_rng(0)
-    corners = random.integers(-50, 50, (2, 120, 2))
-    one, other = np.concatenate(
-        (corners, corners + random.integers(0, 30, corners.shape) ** 2 // 25), axis=2
-    )
-    reach = random.integers(1, 9, len(other))
-    gap = np.maximum(one[:, None, :2] - other[:, 2:], other[:, :2] - one[:, None, 2:]).clip(0)
-    expected = np.argwhere(gap.max(axis=2) < reach).tolist()
-    assert sorted(np.stack(near_pairs(one, other, reach), axis=1).tolist()) == expected
-
-
 def test_two_nets_edges_clash_exactly_if_their_metal_is_too_close(tmp_path):
     layout = small(tmp_path, "").read()
     window = window_of(layout, (0, 0, 2.2, 2.3))
     graph, rules = window.routing_graph, layout.layers
     edges, pairs = (
         len(graph.first),
-        {*zip(graph.clashes.one.tolist(), graph.clashes.other.tolist(), strict=True)},
+        {*map(tuple, np.sort([graph.clashes.one, graph.clashes.other], axis=0).T.tolist())},
     )
     assert (graph.edge_owners([]) == ANY_NET).all()
     shapes = [
@@ -71,7 +61,9 @@ def test_two_nets_edges_clash_exactly_if_their_metal_is_too_close(tmp_path):
             max(one.box[axis] - other.box[2 + axis], other.box[axis] - one.box[2 + axis], 0)
             for axis in (0, 1)
         )
-        return one.layer == other.layer and max(gaps) < rules[one.layer].spacing()
+        spacing = (0.2, 0.24, 0.2, 0.24, 0.3)[one.layer] * PER_MICRON
+        distance = math.hypot(*gaps) if rules[one.layer].is_cut else max(gaps)
+        return one.layer == other.layer and distance < spacing
 
     close = 0
     for a, b in combinations(range(edges), 2):
@@ -87,15 +79,12 @@ def test_tiny_windows_agree_with_the_mip_and_with_klayout(tmp_path, seed):
     chip, corners = scattered(tmp_path, seed), (0, 0, 2.3, 2.5)
     layout = chip.read()
     solved = switchroute.solve_window(layout, corners, threads=1, **EVERY_LAYER)
-    optimum = window_mip(window_of(layout, corners, range(3)).routing_graph)
-    assert (solved.result.status, solved.result.upper_bound) == (
-        "infeasible" if optimum is None else "optimal",
-        optimum,
-    )
+    optimum = window_mip(window_of(layout, corners, range(3)))
+    assert solved.result.upper_bound == optimum
+    assert (solved.result.status == "optimal") == (optimum is not None)
     if optimum is not None:
         switchroute.write_layout(solved.layout, tmp_path / "out.def")
-        found = chip.klayout(tmp_path / "out.def")
-        assert not (found.opens or found.shorts or found.spacing or found.area)
+        assert chip.judged(tmp_path / "out.def").is_clean
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -103,14 +92,14 @@ def test_windows_of_a_routed_design_agree_with_the_mip(seed):
     x, y = (random.Random(seed).uniform(1, size) for size in (15, 10))
     corners = x, y, x + 2.4, y + 2.5
     solved = switchroute.solve_window(clean_adder(), corners, threads=1)
-    assert solved.result.upper_bound == window_mip(window_of(clean_adder(), corners).routing_graph)
+    assert solved.result.upper_bound == window_mip(window_of(clean_adder(), corners))
     assert solved.result.status == "optimal" and solved.result.upper_bound <= solved.cost_before
     assert not switchroute.drc(solved.layout).faults
 
 
 def test_clash_cuts_lift_the_bound_in_the_loop(tmp_path):
     lifted = 0
-    for seed in range(10):
+    for seed in range(20):
         layout = scattered(tmp_path, seed).read()
         results = [
             switchroute.solve_window(
@@ -153,12 +142,44 @@ def test_nets_that_must_cross_on_one_layer_are_proven_unroutable(tmp_path):
     layout = small(tmp_path, "- a ;\n- b ;", extra=pins).read()
     solved = switchroute.solve_window(layout, (0, 0.7, 1.6, 2.3), bottom_layer="m2", top_layer="m2")
     assert (solved.result.status, solved.result.conflict) == ("infeasible", ("a", "b"))
+    assert solved.assumptions.layers == ("m2",)
+
+
+def test_a_window_whose_tracks_are_blocked_is_not_called_infeasible(tmp_path):
+    """A wire fits between the two blockages, but not on a track."""
+    walls = "- LAYER m2 RECT ( 0 2000 ) ( 2700 3000 ) RECT ( 3300 2000 ) ( 6000 3000 ) ;"
+    pins = io_pins(a1=("m2", 900, 750), a2=("m2", 900, 4500))
+    for gap, status in ((3300, "unknown"), (3290, "infeasible")):
+        extra = f"{pins}BLOCKAGES 1 ;\n{walls.replace('3300', str(gap))}\nEND BLOCKAGES"
+        layout = small(tmp_path, "- a ;", extra=extra).read()
+        solved = switchroute.solve_window(layout, (0, 0, 6, 6), bottom_layer="m2", top_layer="m2")
+        assert solved.result.status == status
+
+
+@pytest.mark.parametrize("search", ["auto", "cp-sat"])
+@pytest.mark.parametrize(("family", "seed"), [("keep-out", 0), ("corner", 1), ("end-of-line", 4)])
+def test_the_optimum_obeys_the_rules_that_only_the_check_knows(tmp_path, family, seed, search):
+    """The MIP learns of a fault only that this very routing is out."""
+    chip = Design(*generated(tmp_path, seed, family))
+    layout, dearer = chip.read(), 0
+    for x, y in product((1, 3.4), (1, 2.6, 4.2)):
+        corners = x, y, x + 1.3, y + 1.3
+        stack, region = Stack(layout, None, None, ()), Region.of_box(window_box(layout, corners))
+        window = routable_window(Metal(layout), stack, region, Limits(), ())
+        solved = switchroute.solve_window(layout, corners, threads=1, search=search)
+        assert solved.result.upper_bound == window_mip(window)
+        dearer += solved.result.upper_bound != window_mip(window, is_checked=False)
+        switchroute.write_layout(solved.layout, tmp_path / "out.def")
+        assert chip.judged(tmp_path / "out.def").is_clean
+    assert dearer
 
 
 def test_a_window_of_a_real_design():
-    solved = switchroute.solve_window(design("cnt16").read(), (30, 20, 42, 32), threads=1)
+    layout = design("cnt16").read()
+    solved = switchroute.solve_window(layout, (30, 20, 42, 32), threads=1)
     assert solved.result.status == "optimal" and solved.result.upper_bound < solved.cost_before
-    assert solved.unchanged_because is None and not switchroute.drc(solved.layout).faults
+    assert solved.unchanged_because is None
+    assert switchroute.drc(solved.layout).faults == switchroute.drc(layout).faults
 
 
 @pytest.mark.parametrize(

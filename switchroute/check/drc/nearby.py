@@ -48,7 +48,7 @@ def near_pairs(
     while True:
         columns, rows = int(width // size + 1), int(height // size + 1)
         first = np.zeros(columns * rows + 1, np.int64)
-        bins = _Bins(*low.tolist(), int(size), columns, rows, first, reach[:0])
+        bins = _Bins(int(low[0]), int(low[1]), int(size), columns, rows, first, reach[:0])
         if _fill_bins(bins, other, reach, _MOST_BINS_A_BOX * count) <= _MOST_BINS_A_BOX * count:
             break
         size *= 2

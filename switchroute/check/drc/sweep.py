@@ -28,12 +28,12 @@ class Merged(NamedTuple):
 class _Line(NamedTuple):
     """The line is made of cells: cell c of an owner reaches from `y[c]` to `y[c + 1]`.
 
-    `count` boxes cover a cell, `box` among them or before them, without a break `since` some x.
+    `depth` boxes cover a cell, `box` among them or before them, without a break `since` some x.
     `swept` is the last x at which a cell's rectangles were listed.
     """
 
     y: Ints
-    count: Ints
+    depth: Ints
     box: Ints
     since: Ints
     swept: Ints
@@ -75,7 +75,7 @@ def _root(parent: Ints, box: int) -> int:
 @inner
 def _change(line: _Line, cell: int) -> int:
     """1 if the cell is being covered, -1 if it is being left, and else 0."""
-    return int(line.count[cell] > 0) - int(line.since[cell] != _NEVER)
+    return int(line.depth[cell] > 0) - int(line.since[cell] != _NEVER)
 
 
 @inner
@@ -107,7 +107,7 @@ def _list_rectangles(line: _Line, x: int, cell: int, rectangles: Ints) -> None:
         if not depth or stack[depth - 1, 1] > since:
             stack[depth, 0], stack[depth, 1] = first, since
             depth += 1
-        line.swept[cell], last_left = x, cell if line.count[cell] == 0 else last_left
+        line.swept[cell], last_left = x, cell if line.depth[cell] == 0 else last_left
         cell += 1
 
 
@@ -136,10 +136,10 @@ def _sweep(line: _Line, xs: Ints, cells: Ints, events: Ints, result: Merged) -> 
         while end < len(events) and xs[events[end]] == x:
             box, begins = events[end] % boxes, events[end] < boxes
             for cell in range(cells[box, 0] - 1, cells[box, 1] + 1):
-                if begins and line.count[cell]:
+                if begins and line.depth[cell]:
                     parent[_root(parent, box)] = _root(parent, line.box[cell])
                 if cells[box, 0] <= cell < cells[box, 1]:
-                    line.count[cell] += 1 if begins else -1
+                    line.depth[cell] += 1 if begins else -1
                     line.box[cell] = box
             end += 1
         for step in range(2):

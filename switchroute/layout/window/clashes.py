@@ -58,7 +58,8 @@ class ClashFinder:
             self._add_clashes(layer, self.boxes[layer])
             if layer in stack.layers:
                 self._add_fillers(layer, own)
-        self.clashes = Clashes(*map(_drained, self._found), np.concatenate(self._patches))
+        one, other, link = map(_drained, self._found)
+        self.clashes = Clashes(one, other, link, np.concatenate(self._patches))
 
     def _add(self, one: Ints, other: Ints, link: Ints | int = NO_LINK) -> None:
         for column, part in zip(self._found, np.broadcast_arrays(one, other, link), strict=True):

@@ -198,8 +198,8 @@ class TrackGraph:
         ways, first_link = access.ways, self.nodes + len(self._terminal_net)
         ends, owner = self.nodes + ways.terminal, self._terminal_net[ways.terminal]
         contacts = [part for part in self._parts if (part.second[:1] >= self.nodes).any()]
-        keys = [part.first * first_link + part.second for part in contacts]
-        keys = np.concatenate([*keys, nodes * first_link + ends])
+        taken = [part.first * first_link + part.second for part in contacts]
+        keys = np.concatenate([*taken, nodes * first_link + ends])
         is_linked = ~among(np.unique(keys, return_index=True)[1], len(keys))[
             len(keys) - len(ends) :
         ]

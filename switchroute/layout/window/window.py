@@ -142,7 +142,8 @@ class Window:
 
         def spot(node: int, net: int | None) -> Spot:
             assert graph.position is not None
-            return Spot(*(round(side * PER_MICRON) for side in graph.position[node, :2]), net)
+            x, y = (round(side * PER_MICRON) for side in graph.position[node, :2])
+            return Spot(x, y, net)
 
         spots = []
         for net in np.flatnonzero(router.is_walled_in).tolist():

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from switchroute.graphs.arrays import Ints
-from switchroute.model import GraphPacking, InputError, Options, Switchbox
+from switchroute.model import GraphPacking, Options, Switchbox
 from switchroute.model.options import require_choice
 from switchroute.routing.problem.routing_graph import RoutingGraph, X, Y, require_room, stacked_grid
 
@@ -45,15 +45,10 @@ def _knock_knee(box: Switchbox, _: Options) -> RoutingGraph:
 
 
 def _layered(box: Switchbox, options: Options, aligned: bool) -> RoutingGraph:
-    pins: dict[str, list[int]] = {}
-    for net in box.nets:
-        for pin in net.pins:
-            if pin.layer >= options.layers:
-                raise InputError(
-                    f"net {net.name} has a pin on layer {pin.layer}; "
-                    f"that needs at least {pin.layer + 1} layers, not {options.layers}"
-                )
-        pins[net.name] = [(p.layer * box.height + p.y) * box.width + p.x for p in net.pins]
+    pins = {
+        net.name: [(p.layer * box.height + p.y) * box.width + p.x for p in net.pins]
+        for net in box.nets
+    }
     grid = stacked_grid(box, options.layers, aligned, options.via_cost, flat=False)
     return replace(grid, pins=pins, held=pins)
 

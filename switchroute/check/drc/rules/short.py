@@ -43,8 +43,8 @@ class ShortCheck(Check[Rule]):
 def _lie_in_their_pins(found: Findings, metal: Shapes) -> Flags:
     """Whether a net meets what has none only within its own pin, to which it adds nothing there."""
     pins = metal[metal.pin >= 0]
-    pins = Plane(pins[np.unique(near_pairs(found.places, pins.boxes)[1])])
-    held = pins.holders(found.places, np.maximum(found.one, found.other))[0]
+    near = Plane(pins[np.unique(near_pairs(found.places, pins.boxes)[1])])
+    held = near.holders(found.places, np.maximum(found.one, found.other))[0]
     return among(held, len(found.one)) & (np.minimum(found.one, found.other) < 0)
 
 

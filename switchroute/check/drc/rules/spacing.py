@@ -45,7 +45,7 @@ class SpacingCheck(Check[Spacing | SameNetSpacing]):
         return [rule for rule in self.layer.rules if isinstance(rule, SameNetSpacing)]
 
     def reach(self) -> int:
-        return max((rule.spacing for rule in (*self._rows, *self._same_net)), default=0)
+        return max([0, *(row.spacing for row in self._rows), *(r.spacing for r in self._same_net)])
 
     def clearances(self, shapes: Shapes, width: int) -> Ints:
         """The most that any row asks beside each shape, however long the new metal is."""

@@ -38,7 +38,7 @@ class ClashCuts:
         worst = violated[np.argsort(-excess[violated])][: CUTS.max_cuts_per_round]
         rows = [self._sides(clash) for clash in worst.tolist()]
         if nogoods := self._clashes.nogoods:
-            use = np.bincount(graph.edge, flow, graph.edges)
+            use = np.bincount(graph.edge, flow, graph.edges).astype(float)
             rows += [each[:2] for each in nogoods.violated(use, CUTS.min_violation)]
         for present, absent in rows:
             factors, limit = np.zeros(graph.arcs), len(present) - 1

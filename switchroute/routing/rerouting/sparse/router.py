@@ -109,7 +109,7 @@ class SparseRouter:
             passed and passed.pool is now.pool and all(map(np.array_equal, passed[1:], now[1:]))
         ):
             return True
-        trees = [self.edges(net) for net in np.flatnonzero(self.is_routed)]
+        trees = [self.edges(net) for net in np.flatnonzero(self.is_routed).tolist()]
         if not self._nogoods.separate(trees, np.flatnonzero(~self.is_routed).tolist()):
             self._passed = now
             return True
