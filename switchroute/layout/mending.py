@@ -1,7 +1,7 @@
 """What is done in one window: mending its faults, or improving its wires."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
@@ -93,13 +93,34 @@ class _Rerouting:
         finally:
             retreat(self.router, before)
 
-    def spliced(self) -> Splice | None:
-        """The routing, put into the design. A net that has a new fault there stays as it was."""
+    def descend(self, moves: Callable[[], AbstractContextManager[None]]) -> None:
+        """Passes of local search over all nets while they gain, each in such a block."""
+        router, random, nets = self.router, self._task.random, np.arange(self.router.nets)
+        with suppress(Stopped):
+            for _ in range(LAYOUT.improvement_passes):
+                before = router.weights.sum()
+                with moves():
+                    shorten(router, nets, random)
+                    push_aside(router, nets, random)
+                if router.weights.sum() == before:
+                    break
+
+    def retreat(self) -> None:
+        """The nets that the rule check objects to go back to their old wires."""
+        retreat(self.router, self._start)
+
+    def tried(self) -> Splice:
+        """The routing, put into the design with whatever faults it makes."""
         task, window, router = self._task, self.window, self.router
+        routed = np.flatnonzero(router.is_routed).tolist()
+        wiring = {window.nets[net]: window.wiring(router.edges(net)) for net in routed}
+        return splice(task.metal, task.stack, Change(task.region, wiring))
+
+    def spliced(self) -> Splice | None:
+        """As `tried`, but a net that has a new fault there stays as it was."""
+        router = self.router
         while True:
-            routed = np.flatnonzero(router.is_routed).tolist()
-            wiring = {window.nets[net]: window.wiring(router.edges(net)) for net in routed}
-            outcome = splice(task.metal, task.stack, Change(task.region, wiring))
+            outcome = self.tried()
             if not outcome.new_faults:
                 return outcome
             nets = self.named(outcome.new_faults)
@@ -108,7 +129,7 @@ class _Rerouting:
             if not router.is_routed[nets].any():
                 return None
             router.restore(self._start, nets)
-            retreat(router, self._start)
+            self.retreat()
 
     def _near(self, outcome: Splice) -> Ints:
         """The window's nets that have or had metal near a new fault."""
@@ -160,18 +181,14 @@ def _mend_exactly(
 
 
 def improve(task: Task) -> Splice | None:
-    """Local search from the old wires."""
+    """Local search from the old wires. Its passes are checked only once it has broken a rule."""
     if not task.metal.nets_near(task.region.box):
         return None
     rerouting = _Rerouting(task, Window(task.metal, task.stack, task.region, task.limits))
-    router, nets = rerouting.router, np.arange(rerouting.router.nets)
-    with suppress(Stopped):
-        for _ in range(LAYOUT.improvement_passes):
-            before = router.weights.sum()
-            with rerouting.unchecked_moves():
-                shorten(router, nets, task.random)
-                push_aside(router, nets, task.random)
-            if router.weights.sum() == before:
-                break
-    outcome = rerouting.spliced()
+    rerouting.descend(nullcontext)
+    outcome: Splice | None = rerouting.tried()
+    if outcome and outcome.new_faults:
+        rerouting.retreat()
+        rerouting.descend(rerouting.unchecked_moves)
+        outcome = rerouting.spliced()
     return outcome if outcome and outcome.saving(task.stack) > 0 else None
