@@ -22,7 +22,7 @@ MACRO CELL SIZE 2 BY 2 ; {cell} END CELL
 """
 DEF = """VERSION 5.8 ; DESIGN t ; UNITS DISTANCE MICRONS 1000 ; DIEAREA {die} ;
 TRACKS Y 50 DO 20 STEP 200 LAYER m1 ;
-COMPONENTS 1 ; - u CELL + PLACED ( 0 0 ) N ; END COMPONENTS
+COMPONENTS 1 ; - u CELL + PLACED ( 0 0 ) N ; {cells} END COMPONENTS
 {extra}
 NETS 3 ; {nets} END NETS END DESIGN
 """
@@ -57,6 +57,7 @@ def array(columns, rows, step):
     return [cut(x * step, y * step) for x in range(columns) for y in range(rows)]
 
 
+DIE = "( -2000 -2000 ) ( 4000 4000 )"
 LINE, WIDE = box(0, 0, 1000, 100), box(0, -500, 1000, 100)
 TABLE = "SPACINGTABLE PARALLELRUNLENGTH 0 0.5 WIDTH 0 0.1 0.1 WIDTH 0.5 0.1 0.3 ;"
 TWO_WIDTHS = "SPACINGTABLE TWOWIDTHS WIDTH 0 0.1 0.1 WIDTH 0.2 0.1 0.3 ;"
@@ -580,11 +581,11 @@ CASES = [
 ]
 
 
-def faults(folder, a=(), b=(), c=(), pin="", extra="", die="( -2000 -2000 ) ( 4000 4000 )", **lef):
+def faults(folder, a=(), b=(), c=(), pin="", extra="", cells="", die=DIE, **lef):
     paths = {f"a {pin}": a, "b": b, "c": c}
     nets = "\n".join(f"- {net} + ROUTED {' NEW '.join(own)} ;" for net, own in paths.items() if own)
     (folder / "t.lef").write_text(LEF.format_map(defaultdict(str, lef)))
-    (folder / "t.def").write_text(DEF.format(die=die, extra=extra, nets=nets))
+    (folder / "t.def").write_text(DEF.format(die=die, extra=extra, cells=cells, nets=nets))
     layout = switchroute.read_layout(folder / "t.def", folder / "t.lef")
     assert not layout.unchecked_rules
     return {f"{fault.kind} {fault.rule}" for fault in switchroute.drc(layout).faults}
@@ -598,3 +599,22 @@ def faults(folder, a=(), b=(), c=(), pin="", extra="", die="( -2000 -2000 ) ( 40
 def test_a_rule_at_its_limit(tmp_path, fault, bad, good, design):
     assert faults(tmp_path, **design(bad)) == {fault}
     assert faults(tmp_path, **design(good)) == set()
+
+
+def test_a_wire_flush_with_its_pin_adds_nothing_to_a_keep_out(tmp_path):
+    given = Given(
+        m1=lef58("EOLKEEPOUT", "0.12 EXTENSION 0 0 0.3"),
+        cell="PIN A PORT LAYER m1 ; RECT 1.2 0 1.4 1 ; END END A"
+        " OBS LAYER m1 ; RECT 0 0.4 1 0.5 ; END",
+        pin="( u A )",
+    )
+    assert faults(tmp_path, a=[box(1200, 410, 2000, 560)], **given) == set()
+    assert faults(tmp_path, a=[box(1190, 410, 2000, 560)], **given)
+
+
+def test_the_rails_of_two_cells_have_no_corner_where_they_meet(tmp_path):
+    rail = "PIN VDD USE POWER ; PORT LAYER m1 ; RECT 0 0 2 0.1 ; END END VDD"
+    given = Given(m1=lef58("CORNERSPACING", "CONVEXCORNER WIDTH 0 SPACING 0.2"), cell=rail)
+    wire, second = [box(2050, 250, 3000, 350)], "- v CELL + PLACED ( 2000 0 ) N ;"
+    assert faults(tmp_path, a=wire, **given) == {"corner LEF58_CORNERSPACING"}
+    assert faults(tmp_path, a=wire, cells=second, **given) == set()

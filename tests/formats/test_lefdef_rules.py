@@ -222,6 +222,13 @@ def test_what_no_rule_holds_is_named_with_its_layer(tmp_path, layer, statement, 
     assert (layout.layers[V3].rules, layout.layers[M4].rules) == ((), (DEFAULT_WIDTH,))
 
 
+def test_an_unchecked_enclosure_takes_its_alternatives_with_it(tmp_path):
+    unknown = stated("58ENCLOSURE 0 0.1 REDUNDANTCUT 1")[0]
+    layout = read(tmp_path, cut=f"ENCLOSURE 0.1 0.1 ; {unknown}")
+    assert layout.layers[V3].rules == ()
+    assert layout.unchecked == {"LEF58_ENCLOSURE with REDUNDANTCUT": {V3}}
+
+
 def test_a_table_keeps_its_other_entries_beside_a_negative_run(tmp_path):
     layout = read(tmp_path, metal="SPACINGTABLE PARALLELRUNLENGTH -2 -1 WIDTH 0 1 2 ;")
     assert layout.layers[M4].rules == (made(r.Spacing, 1.0)("SPACINGTABLE"), DEFAULT_WIDTH)

@@ -8,7 +8,7 @@ import numpy as np
 from switchroute.check.drc.nearby import among, contains, near_pairs, sizes
 from switchroute.check.drc.sweep import merged
 from switchroute.graphs.arrays import Flags, Ints
-from switchroute.model.layout.metal import BLOCKAGE, Shapes
+from switchroute.model.layout.metal import BLOCKAGE, LOOSE_GROUND_PIN, LOOSE_POWER_PIN, Shapes
 
 
 @dataclass(frozen=True)
@@ -67,10 +67,11 @@ class Plane:
 
     @cached_property
     def _owner(self) -> Ints:
-        """Shapes of no net merge only within one cell, and only if the same rules hold for them."""
+        """Shapes of no net merge if the same rules hold for them: in one cell, or in a rail."""
         metal, owner = self.metal, self.metal.net.copy()
         loose = metal[metal.net < 0]
-        traits = np.stack((loose.net, loose.component, loose.role, loose.spacing, loose.rule_width))
+        cell = loose.component * ~np.isin(loose.net, (LOOSE_POWER_PIN, LOOSE_GROUND_PIN))
+        traits = np.stack((loose.net, cell, loose.role, loose.spacing, loose.rule_width))
         order = np.lexsort(traits)
         kind = np.empty(len(loose), np.int64)
         kind[order] = np.diff(traits[:, order], prepend=0).any(axis=0).cumsum()

@@ -74,8 +74,9 @@ def arrays(scene):
 
 
 def widths(scene):
-    width = scene.layer.width
-    return [cut for cut in scene.signal_cuts if min(cut.width(), cut.height()) < width]
+    """Of the merged cuts, so that a neck between two that overlap counts."""
+    narrow = db.Region(scene.signal_cuts).width_check(scene.layer.width, True)
+    return [gap(pair.first.bbox(), pair.second.bbox()) for pair in narrow.each()]
 
 
 def _pairs(scene, spacing):

@@ -5,7 +5,6 @@ from itertools import pairwise
 import klayout.db as db
 
 from tests.layout.judge.chip import SIGNAL
-from tests.layout.judge.geometry import boxes
 
 
 def directions(scene):
@@ -16,7 +15,11 @@ def directions(scene):
     yield from (edge.bbox() for edge in _segments(scene) if (edge.dy() if flat else edge.dx()))
     if tracks := scene.chip.netlist.tracks[layer.name, "Y" if flat else "X"]:
         dx, dy = (0, half) if flat else (half, 0)
-        for box in boxes(region - region.sized(-dx, -dy, 2).sized(dx, dy, 2)):
+        narrow = (region - region.sized(-dx, -dy, 2).sized(dx, dy, 2)).merged()
+        across = db.Polygon.TD_vtrapezoids if flat else db.Polygon.TD_htrapezoids
+        for box in (
+            part.bbox() for each in narrow.each() for part in each.decompose_trapezoids(across)
+        ):
             width, centre = (
                 (box.height(), box.center().y) if flat else (box.width(), box.center().x)
             )

@@ -2,6 +2,7 @@
 
 With CORNERTOCORNER the distance is Euclid's. It grows with the width of the metal at the corner,
 and the first of the spacings holds for any width. EXCEPTEOL exempts the corners of line ends.
+Corners that touch are left to the checks for shorts and spacing.
 """
 
 from collections.abc import Iterator
@@ -37,7 +38,7 @@ class CornerCheck(Check[CornerSpacing]):
             a, b = pairs_among(at, spacing)
             places, gap = between(at[a], at[b])
             is_near = is_closer(gap, np.maximum(spacing[a], spacing[b]), rule.corner_to_corner)
-            is_near &= facing[b] == (facing[a] + 2) % 4
+            is_near &= (facing[b] == (facing[a] + 2) % 4) & ~both(gap == 0)
             is_near &= both((at[b] - at[a])[:, :2] * _OUTWARDS[facing[a]] >= 0)
             ground = grown(places, np.maximum(width[a], width[b]) + rule.except_eol)
             yield Findings(rule.keyword, places, net[a], net[b], ground).take(is_near)

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from switchroute.check.drc.family import Check, Findings
-from switchroute.check.drc.nearby import between, hull, near_pairs
+from switchroute.check.drc.nearby import among, between, contains, hull, near_pairs
 from switchroute.check.drc.plane import Scene
+from switchroute.graphs.arrays import Flags, Ints
 from switchroute.model.layout.rules import EolKeepOut
 
 
@@ -35,4 +36,13 @@ class KeepOutCheck(Check[EolKeepOut]):
             found = Findings(
                 rule.keyword, places, edges.net[end], net, hull(places, edges.boxes[end])
             )
-            yield found.take(polygon[other] != edges.polygon[end])
+            is_other = polygon[other] != edges.polygon[end]
+            pair = end * len(plane.metal) + polygon[other]
+            yield found.take(is_other).take(~_are_parts(inside[is_other], pair[is_other]))
+
+
+def _are_parts(boxes: Ints, group: Ints) -> Flags:
+    """Whether each lies within a larger one of its group, and so adds nothing to it."""
+    inner, outer = near_pairs(boxes, boxes)
+    is_part = contains(boxes[outer], boxes[inner]) & ~contains(boxes[inner], boxes[outer])
+    return among(inner[is_part & (group[inner] == group[outer])], len(boxes))

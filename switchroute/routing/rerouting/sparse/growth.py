@@ -310,13 +310,8 @@ def reroute(
             size = _write(space, claims, growth, net) if needs_wire else 0
             weight, cost = _priced(space, claims, search, costs, net, top, size)
             is_old = claims.kind[net] == ON_OLD_WIRES
-            if (
-                is_old
-                or cost
-                <= _priced(space, claims, search, costs, net, claims.start[net], claims.size[net])[
-                    1
-                ]
-            ):
+            start, held = claims.start[net], claims.size[net]
+            if is_old or cost <= _priced(space, claims, search, costs, net, start, held)[1]:
                 claims.start[net], claims.size[net], claims.kind[net] = top, size, ROUTED
                 claims.weight[net], claims.counts[TOP] = weight, top + size
         claim(space, claims, net, 1)
