@@ -116,7 +116,7 @@ def find_path(
     """
     graph, distance, heap, bounds = space.graph, search.distance, search.heap, search.bounds
     edges, position, has_rules = len(space.weight), space.position, len(space.companions.piece) > 0
-    has_nogoods, first_nogood = len(space.learnt.entry) > 0, space.learnt.first_of_edge
+    has_nogoods = len(space.learnt.entry) > 0
     waiting, seen = 0, len(tree)
     for index in range(len(tree)):
         node = tree[index]
@@ -159,7 +159,7 @@ def find_path(
                 reached += _company(
                     space, claims, search, costs, edges + head if side else edge, stamp
                 )
-            if has_nogoods and first_nogood[unsigned(edge)] < first_nogood[unsigned(edge + 1)]:
+            if has_nogoods:
                 reached += nogood_costs(space, claims, search, costs, net, edge, True)
             if reached < known:
                 search.seen[seen] = head
