@@ -14,7 +14,7 @@ from switchroute.layout.vias import is_plain, ranked_vias, smallest
 from switchroute.model.errors import require
 from switchroute.model.layout.design import Layout
 from switchroute.model.layout.geometry import Box, Shape
-from switchroute.model.layout.metal import PAD, Metal, Shapes
+from switchroute.model.layout.metal import Metal, Shapes
 from switchroute.model.layout.rules import UNBOUNDED
 from switchroute.model.layout.wiring import Element, Via, Wire
 
@@ -67,10 +67,10 @@ class Stack:
         widths = np.array(self.widest)
         return 2 * (np.maximum(self.rulebook.reach, metal.most_spacing) + widths) + self.via_cost
 
-    def clearances(self, layer: int, boxes: Ints) -> Ints:
-        """How far other new metal keeps from each of these new boxes."""
-        shapes, width = Shapes.of_boxes(layer, boxes, 0, PAD), self.rules[layer].width
-        return self.rulebook.clearances(layer, shapes, width or self.widest[layer])
+    def clearances(self, layer: int, shapes: Shapes) -> Ints:
+        """How far new metal keeps from each shape; at least 1."""
+        width = self.rules[layer].width or self.widest[layer]
+        return self.rulebook.clearances(layer, shapes, width)
 
     def tightest_pitch(self, layer: int) -> int:
         """How close two wires may run."""

@@ -14,6 +14,7 @@ from switchroute.model.layout.metal import (
     GIVEN_EXCEPT_SUPPLIES,
     LOOSE_GROUND_PIN,
     LOOSE_POWER_PIN,
+    SPECIAL,
     Shapes,
 )
 from switchroute.model.layout.rules import Rule, Side
@@ -69,6 +70,10 @@ class Supplies:
 
     def __getitem__(self, net: Ints) -> Ints:
         return self._of_net[net]
+
+    def are_special_wiring(self, shapes: Shapes) -> Flags:
+        """Whether each shape is part of a supply's special wiring."""
+        return (shapes.role == SPECIAL) & (self[shapes.net] != NO_SUPPLY)
 
     def are_exempt(self, one: Shapes, other: Shapes) -> Flags:
         """For pairs of shapes, whether one is a supply and the other has EXCEPTPGNET."""

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from switchroute.check.drc.nearby import among, contains, near_pairs, sizes
-from switchroute.check.drc.sweep import merged
+from switchroute.check.drc.sweep import Merged, merged
 from switchroute.graphs.arrays import Flags, Ints
 from switchroute.model.layout.metal import BLOCKAGE, LOOSE_GROUND_PIN, LOOSE_POWER_PIN, Shapes
 
@@ -79,30 +79,30 @@ class Plane:
         return owner
 
     @cached_property
-    def _merged(self) -> tuple[Ints, Ints, Ints]:
+    def _merged(self) -> Merged:
         return merged(self.metal.boxes, self._owner)
 
     @property
     def polygon(self) -> Ints:
         """That of each shape of the metal."""
-        return self._merged[0]
+        return self._merged.polygon
 
     @property
     def rectangle_polygon(self) -> Ints:
-        return self._merged[1][:, 4]
+        return self._merged.rectangles[:, 4]
 
     @cached_property
     def rectangles(self) -> Shapes:
         """The maximal ones. Those of a net have no `Clearance`, since that is of single shapes."""
         rectangles = self.metal[self.rectangle_polygon]
-        rectangles.boxes[:] = self._merged[1][:, :4]
+        rectangles.boxes[:] = self._merged.rectangles[:, :4]
         rectangles.spacing[rectangles.net >= 0] = rectangles.rule_width[rectangles.net >= 0] = -1
         return rectangles
 
     @cached_property
     def areas(self) -> np.ndarray:
         """That of each polygon, at the place of its name."""
-        x, y1, _, y2, box, facing = self._merged[2].T
+        x, y1, _, y2, box, facing = self._merged.sides.T
         offset = (x - self.metal.boxes[self.polygon[box], 0]).astype(float)
         return np.bincount(self.polygon[box], offset * (y2 - y1) * (facing - 1), len(self.metal))
 
@@ -110,7 +110,7 @@ class Plane:
     def edges(self) -> Edges:
         flat = merged(self.metal.boxes[:, [1, 0, 3, 2]], self._owner).sides[:, [1, 0, 3, 2, 4, 5]]
         flat[:, 5] += 1
-        rows = np.concatenate((self._merged[2], flat))
+        rows = np.concatenate((self._merged.sides, flat))
         boxes, polygon, facing = rows[:, :4], self.polygon[rows[:, 4]], rows[:, 5]
         starts, ends = _ends(boxes, facing)
         # Where a polygon touches itself at a point, each edge goes on round its own corner.

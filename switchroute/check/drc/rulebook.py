@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 import switchroute.check.drc.rules  # noqa: F401 (each of its files adds to FAMILIES)
-from switchroute.check.drc.family import FAMILIES, NO_SUPPLY, Check, Findings, Supplies
+from switchroute.check.drc.family import FAMILIES, Check, Findings, Supplies
 from switchroute.check.drc.nearby import among, near_pairs
 from switchroute.check.drc.plane import Scene
 from switchroute.graphs.arrays import Flags, Ints
 from switchroute.model.layout.design import Layout
-from switchroute.model.layout.metal import SPECIAL, Shapes
+from switchroute.model.layout.metal import Shapes
 
 
 class Rulebook:
@@ -65,8 +65,7 @@ class Rulebook:
         """Whether a shape is wiring that must obey this check."""
         if check.covers_supplies:
             return shapes.is_wiring
-        is_special = shapes.role == SPECIAL
-        return shapes.is_wiring & ~(is_special & (self.supplies[shapes.net] != NO_SUPPLY))
+        return shapes.is_wiring & ~self.supplies.are_special_wiring(shapes)
 
     def _faulty(self, check: Check[Any], found: Findings, scene: Scene) -> Findings:
         """Those that wiring makes, and those that the check does not excuse without it."""

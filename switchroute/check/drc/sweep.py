@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from switchroute.graphs.arrays import Ints
+from switchroute.graphs.trees import find
 from switchroute.jit import inner, kernel
 from switchroute.model.errors import TooLarge
 
@@ -62,14 +63,6 @@ def merged(boxes: Ints, owner: Ints) -> Merged:
             return Merged(result.polygon, rectangles, sides[: line.listed[1]])
         if (room := line.listed).max() > _MOST_RECTANGLES + _MOST_RECTANGLES_A_BOX * len(boxes):
             raise TooLarge(f"this is too large: shapes cross to make {room.max():,} others")
-
-
-@inner
-def _root(parent: Ints, box: int) -> int:
-    while parent[box] != box:
-        parent[box] = parent[parent[box]]
-        box = parent[box]
-    return box
 
 
 @inner
@@ -137,7 +130,7 @@ def _sweep(line: _Line, xs: Ints, cells: Ints, events: Ints, result: Merged) -> 
             box, begins = events[end] % boxes, events[end] < boxes
             for cell in range(cells[box, 0] - 1, cells[box, 1] + 1):
                 if begins and line.depth[cell]:
-                    parent[_root(parent, box)] = _root(parent, line.box[cell])
+                    parent[find(parent, box)] = find(parent, line.box[cell])
                 if cells[box, 0] <= cell < cells[box, 1]:
                     line.depth[cell] += 1 if begins else -1
                     line.box[cell] = box
@@ -152,4 +145,4 @@ def _sweep(line: _Line, xs: Ints, cells: Ints, events: Ints, result: Merged) -> 
                         _list_rectangles(line, x, cell, result.rectangles)
         done = end
     for box in range(boxes):
-        parent[box] = _root(parent, box)
+        parent[box] = find(parent, box)

@@ -20,6 +20,7 @@ from switchroute.layout.window.pieces import (
     points,
 )
 from switchroute.layout.window.tracks import TrackGraph
+from switchroute.model.layout.metal import PAD, Shapes
 from switchroute.routing.problem.clashes import NO_LINK, Clashes
 from switchroute.routing.problem.routing_graph import ANY_NET
 
@@ -92,7 +93,7 @@ class ClashFinder:
         keys, kind = np.unique(sizes(own.boxes[pads]) @ [2**31, 1], return_inverse=True)
         boxes = np.zeros((len(keys) + 1, 4), np.int64)
         boxes[:, 2:] = np.vstack((np.stack(np.divmod(keys, 2**31), axis=1), (2**40, width)))
-        *of_pads, of_wire = self._stack.clearances(layer, boxes)
+        *of_pads, of_wire = self._stack.clearances(layer, Shapes.of_boxes(layer, boxes, 0, PAD))
         clearance = np.full(len(own.kind), of_wire)
         clearance[pads] = np.array(of_pads, np.int64)[kind]
         return clearance

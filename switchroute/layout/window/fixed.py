@@ -28,13 +28,13 @@ class FixedLayer:
         whole.boxes[:] = rectangles[:, :4]
         # What a terminal's shapes ask for themselves is for other nets alone.
         spacing = np.full(len(rip_up.terminal_net), 1)
-        np.maximum.at(spacing, own_terminal, spacings(own, stack, layer) * (own.spacing >= 0))
+        np.maximum.at(spacing, own_terminal, stack.clearances(layer, own) * (own.spacing >= 0))
         whole.spacing[:] = whole.rule_width[:] = -1
         shapes = Shapes.joined([whole, shapes[~is_own]])
         self.boxes = shapes.boxes
         self.terminal = np.append(whole_terminal, np.full((~is_own).sum(), -1))
         self._net = np.append(rip_up.terminal_net, NO_NET)[self.terminal]
-        self._own_spacing = spacings(shapes, stack, layer)
+        self._own_spacing = stack.clearances(layer, shapes)
         self._least_spacing = np.maximum(stack.rulebook.least_clearances(layer, shapes), 1)
         self._spacing = np.maximum(self._own_spacing, np.append(spacing, 1)[self.terminal])
 
@@ -139,8 +139,3 @@ def piece_owners(
     pieces = [own.piece for own in boxes.values()]
     owners = [owners_of(fixed[layer], own) for layer, own in boxes.items()]
     return common_owner(count, np.concatenate(pieces), np.concatenate(owners))
-
-
-def spacings(shapes: Shapes, stack: Stack, layer: int) -> Ints:
-    """How far new metal keeps from each shape; at least 1."""
-    return stack.rulebook.clearances(layer, shapes, stack.rules[layer].width or stack.widest[layer])

@@ -15,7 +15,7 @@ from switchroute.layout.region import Region
 from switchroute.layout.stack import Stack
 from switchroute.layout.window.access import AccessFinder
 from switchroute.layout.window.clashes import ClashFinder
-from switchroute.layout.window.fixed import FixedLayer, spacings
+from switchroute.layout.window.fixed import FixedLayer
 from switchroute.layout.window.pieces import NO_NODE, NO_VIA, NODE
 from switchroute.layout.window.rip_up import rip_up
 from switchroute.layout.window.separator import RuleSeparator
@@ -125,7 +125,7 @@ class Window:
         old, keys = self.rip_up.old, [np.zeros(0, np.int64)]
         for layer, own in self._rules.boxes.items():
             shapes = old[old.layer == layer]
-            box, shape = near_pairs(own.boxes, shapes.boxes, spacings(shapes, self.stack, layer))
+            box, shape = near_pairs(own.boxes, shapes.boxes, self.stack.clearances(layer, shapes))
             first = np.searchsorted(self.nets, shapes.net)[shape] * pieces
             is_node = own.kind[box] == NODE
             at_ends = first[:, None] + len(self._tracks.edges.cost) + own.ends[box]

@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from switchroute.check.drc.family import NO_SUPPLY, Check, Findings, Supplies, in_one_cell
+from switchroute.check.drc.family import Check, Findings, Supplies, in_one_cell
 from switchroute.check.drc.nearby import among, between, near_pairs, pairs_among
 from switchroute.check.drc.plane import Plane, Scene
 from switchroute.graphs.arrays import Flags
-from switchroute.model.layout.metal import BLOCKAGE, SPECIAL, Shapes
+from switchroute.model.layout.metal import BLOCKAGE, Shapes
 from switchroute.model.layout.rules import Rule
 
 
@@ -56,7 +56,6 @@ def near_blockages(plane: Plane, supplies: Supplies, distance: int) -> tuple[Sha
     metal, blockages = plane.metal, plane.shapes[plane.shapes.net == BLOCKAGE]
     if not len(blockages):
         return blockages, blockages
-    is_given = (metal.role == SPECIAL) & (supplies[metal.net] != NO_SUPPLY)
-    wires = metal[metal.is_wiring & ~is_given]
+    wires = metal[metal.is_wiring & ~supplies.are_special_wiring(metal)]
     wire, blockage = near_pairs(wires.boxes, blockages.boxes, distance)
     return wires[wire], blockages[blockage]
