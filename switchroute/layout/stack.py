@@ -1,6 +1,7 @@
 """The layers, tracks and vias that new wire may use, what it costs, and which nets may move."""
 
 import re
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
@@ -72,7 +73,7 @@ class Stack:
         self.kept = _kept_nets(layout, [keep] if isinstance(keep, str) else list(keep))
         self.ruled, self._masters = layout.nets.rules, layout.vias
         self._rule_widths = np.array(self.widest)
-        for rule in {rule.name: rule for rule in self.ruled.values()}.values():
+        for rule in layout.nets.distinct_rules():
             np.maximum.at(self._rule_widths, [*rule.widths], [*rule.widths.values()])
 
     def reach(self, metal: Metal) -> Ints:
@@ -128,11 +129,15 @@ class Stack:
         """0 for a layer that runs in x, and 1 in y."""
         return 0 if self.rules[layer].is_horizontal else 1
 
+    def is_along(self, wire: Wire) -> bool:
+        """Whether it runs in its layer's direction."""
+        return wire.is_horizontal == self.rules[wire.layer].is_horizontal
+
     def is_on_a_line(self, wire: Wire) -> bool:
         """Whether it runs through nodes: on a track, or across its layer on a stop."""
-        is_along = wire.is_horizontal == self.rules[wire.layer].is_horizontal
-        lines = (self.tracks if is_along else self.stops).get(wire.layer, ())
-        return (wire.y1 if wire.is_horizontal else wire.x1) in lines
+        lines = (self.tracks if self.is_along(wire) else self.stops).get(wire.layer, ())
+        at = wire.y1 if wire.is_horizontal else wire.x1
+        return bisect_left(lines, at) < bisect_right(lines, at)
 
     def nodes_in(self, area: float) -> float:
         """About how many nodes this much of the die has."""
@@ -148,8 +153,7 @@ class Stack:
     def price(self, element: Element) -> int:
         """That of a via, or of a wire for each unit of its length."""
         if isinstance(element, Wire):
-            is_along = element.is_horizontal == self.rules[element.layer].is_horizontal
-            return 1 if is_along else LAYOUT.wrong_way_cost
+            return 1 if self.is_along(element) else LAYOUT.wrong_way_cost
         return self.via_cost * isinstance(element, Via)
 
 

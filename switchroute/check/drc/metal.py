@@ -49,7 +49,7 @@ class Metal:
         self.most_spacing = np.zeros(len(layout.layers), np.int64)
         for own in (each.stamps.shapes for each in self.placed):
             np.maximum.at(self.most_spacing, own.layer, own.spacing)
-        for rule in {rule.name: rule for rule in nets.rules.values()}.values():
+        for rule in nets.distinct_rules():
             np.maximum.at(self.most_spacing, [*rule.spacings], [*rule.spacings.values()])
         self._changed: dict[int, Shapes] = {}
         self._changed_nets, self._extents = np.zeros(0, np.int64), np.zeros((0, 4), np.int64)

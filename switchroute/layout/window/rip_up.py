@@ -133,8 +133,7 @@ def _cut_wire(wire: Wire, line: Box, stack: Stack, region: Region, cut: CutWirin
     """
     axis = 0 if wire.is_horizontal else 1
     (begin, end), (low, high), at = wire.span, line[axis::2], line[1 - axis]
-    is_along = wire.is_horizontal == stack.rules[wire.layer].is_horizontal
-    nodes = (stack.stops if is_along else stack.tracks)[wire.layer]
+    nodes = (stack.stops if stack.is_along(wire) else stack.tracks)[wire.layer]
     done = begin
     for enter, leave in region.stretches(axis, at):
         if enter <= low and high <= leave:

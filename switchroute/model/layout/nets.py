@@ -90,6 +90,9 @@ class Nets(Table[LayoutNet]):
     def item(self, index: int) -> LayoutNet:
         return LayoutNet(self, index)
 
+    def distinct_rules(self) -> list[NonDefaultRule]:
+        return [*{rule.name: rule for rule in self.rules.values()}.values()]
+
     def with_wiring(self, wiring: Mapping[int, Wiring]) -> "Nets":
         return replace(self, changed={**self.changed, **wiring})
 
