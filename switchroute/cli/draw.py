@@ -147,13 +147,13 @@ def _layout(
     instance: Instance, result: Result, output: str, pitch: float, width: float
 ) -> dict[str, str | bytes]:
     from switchroute.report import gds, lefdef
-    from switchroute.report.layout import layout
+    from switchroute.report.artwork import artwork
     from switchroute.report.scene import scene
 
     grid = scene(instance, result)
     if grid is None:
         raise InputError("only a routing on a grid has a layout; draw this one as .svg", output)
-    shapes = layout(grid, pitch, width)
+    shapes = artwork(grid, pitch, width)
     if output.lower().endswith(".gds"):
         return {output: gds.dumps(shapes)}
     library = output[:-4] + ".lef"

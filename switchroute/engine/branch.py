@@ -157,7 +157,7 @@ class BranchAndCut:
                     raise RuntimeError("GLOP failed on an LP whose columns are all fixed")
                 return Evaluation()
             column = int(free[np.argmax(x[free])])
-        self._run.begin("search")
+        self._run.enter("search")
         floor = min(math.floor(x[column] + INTEGRALITY), upper[column] - 1)
         columns, values = self._fixings(solution, lower, upper)
         fixed = _Node(bound, node, columns, values, values)

@@ -22,7 +22,7 @@ def solve_relaxation(loop: CutLoop, first_order: bool = False) -> None:
         run.lp_value = max(run.lp_value, solution.bound)
         run.raise_bound(solution.bound)
 
-    run.enter("cut")
+    run.enter("cuts")
     if first_order:
         approach = FirstOrderLoop(loop)
         while not approach.converged and approach.rounds < _MOST_ROUNDS:

@@ -18,6 +18,7 @@ from switchroute.engine.scale import CostScale, decimal, plain, round_up
 from switchroute.engine.stages import StageLog
 from switchroute.graphs.arrays import Floats
 from switchroute.model import Certificate, Options, Result, SeparatorRecord, Solution, Status
+from switchroute.model.result import STAGES
 
 # Where weights had to be rounded, "optimal" means within this relative gap.
 TOLERANCE = 1e-9
@@ -179,19 +180,21 @@ class Run:
             self.report()
 
     def enter(self, phase: str) -> None:
-        """Begin a phase, unless the solve should end."""
+        """Begin a phase, unless the solve should end.
+
+        If it is one of `STAGES`, what follows counts towards it, unless a later one has begun.
+        """
         self.limits.check()
-        self._phase = phase
-        self.report()
+        with self._lock:
+            if phase in STAGES:
+                self._stages.begin(phase, self._stage_bound())
+            if phase != self._phase:
+                self._phase = phase
+                self.report()
 
     @property
     def stage(self) -> str:
         return self._stages.current
-
-    def begin(self, stage: str) -> None:
-        """Count what follows towards this one of `STAGES`, unless a later one has begun."""
-        with self._lock:
-            self._stages.begin(stage, self._stage_bound())
 
     @contextmanager
     def separating(self, kind: str) -> Iterator[None]:

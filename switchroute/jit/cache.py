@@ -11,11 +11,19 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from switchroute.jit.versions import version
 
 _DIGEST_BYTES = 32
+
+
+class Code(NamedTuple):
+    """An object file, with the names of the function for Python and of its environment."""
+
+    data: bytes
+    entry: str
+    environment: str
 
 
 class Slot:

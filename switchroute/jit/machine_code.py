@@ -9,18 +9,10 @@ from contextlib import AbstractContextManager
 from functools import cache
 from importlib.machinery import PathFinder
 from types import ModuleType
-from typing import Any, NamedTuple
+from typing import Any
 
-from switchroute.jit.cache import Slot
+from switchroute.jit.cache import Code, Slot
 from switchroute.jit.versions import folder
-
-
-class Code(NamedTuple):
-    """An object file, with the names of the function for Python and of its environment."""
-
-    data: bytes
-    entry: str
-    environment: str
 
 
 def entry(

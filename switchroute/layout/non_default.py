@@ -69,6 +69,6 @@ def _with_room(task: Task, net: int, outcome: Splice) -> Splice:
             outcome = outcome.then(step) if step else outcome
     if any(nets.names[net] in fault.nets for fault in outcome.new_local_faults):
         rerouting = Rerouting(later := around(nets.names[net]), later.window())
-        rerouting.reroute(rerouting.named(outcome.new_local_faults), course=_BRIEF)
+        rerouting.reroute(rerouting.named(outcome.new_local_faults), schedule=_BRIEF)
         outcome = outcome.then(rerouting.spliced() or Splice.none(outcome.after))
     return outcome

@@ -20,7 +20,7 @@ from switchroute.model.layout.shapes import Shapes
 from switchroute.routing.rerouting.sparse.negotiation import (
     AMONG_OTHERS,
     FROM_NOTHING,
-    Course,
+    SparseSchedule,
     push_aside,
     retreat,
     settle,
@@ -61,7 +61,10 @@ class Rerouting:
         return np.array([index[name] for name in names if name in index], np.int64)
 
     def reroute(
-        self, nets: Ints, tell: Callable[[str], object] = str, course: Course | None = None
+        self,
+        nets: Ints,
+        tell: Callable[[str], object] = str,
+        schedule: SparseSchedule | None = None,
     ) -> set[int]:
         """Those nets and the ones in their way; returns all that did not fit."""
         router, random, misfits = self.router, self._task.random, set[int]()
@@ -74,7 +77,7 @@ class Rerouting:
 
         with suppress(Stopped):
             for batch in np.array_split(nets, batches):
-                misfits.update(settle(router, batch, course or usual, random, on_round))
+                misfits.update(settle(router, batch, schedule or usual, random, on_round))
                 router.history *= LAYOUT.history_kept
             self.spots = self.window.trouble_spots(router, bool(misfits))
             with self.unchecked_moves():

@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 
 from switchroute.model import InputError
-from switchroute.report.layout import UNITS_PER_MICRON, Layout, Place
+from switchroute.report.artwork import UNITS_PER_MICRON, Artwork, Place
 from switchroute.report.lefdef import identifier
 from switchroute.report.text import printable
 
@@ -13,7 +13,7 @@ from switchroute.report.text import printable
 _STAMP = datetime(2000, 1, 1)
 
 
-def dumps(layout: Layout) -> bytes:
+def dumps(artwork: Artwork) -> bytes:
     """One cell, with each net's name as a label on its pins."""
     try:
         import gdstk
@@ -21,14 +21,14 @@ def dumps(layout: Layout) -> bytes:
         raise InputError("GDSII needs an extra: pip install 'switchroute[gds]'") from None
 
     library = gdstk.Library("switchroute", unit=1e-6, precision=1e-6 / UNITS_PER_MICRON)
-    cell = library.new_cell(identifier(layout.name))
+    cell = library.new_cell(identifier(artwork.name))
 
-    def add(u: Place, v: Place, layer: int, reach: int = layout.width // 2, kind: int = 0) -> None:
+    def add(u: Place, v: Place, layer: int, reach: int = artwork.width // 2, kind: int = 0) -> None:
         low = [(min(u[axis], v[axis]) - reach) / UNITS_PER_MICRON for axis in (0, 1)]
         high = [(max(u[axis], v[axis]) + reach) / UNITS_PER_MICRON for axis in (0, 1)]
         cell.add(gdstk.rectangle(low, high, layer=layer, datatype=kind))
 
-    for net in layout.nets:
+    for net in artwork.nets:
         for u, v in net.paths:
             add(u, v, 2 * u[2] + 1)
         for via in net.vias:
@@ -38,7 +38,7 @@ def dumps(layout: Layout) -> bytes:
             add(pin, pin, 2 * pin[2] + 1)
             origin = pin[0] / UNITS_PER_MICRON, pin[1] / UNITS_PER_MICRON
             cell.add(gdstk.Label(printable(net.name), origin, layer=2 * pin[2] + 1))
-    for u, v in layout.blocks:
+    for u, v in artwork.blocks:
         add(u, v, 2 * u[2] + 1, reach=0, kind=1)
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "layout.gds")

@@ -3,7 +3,7 @@
 import re
 
 from switchroute.model.options import MAX_LAYERS
-from switchroute.report.layout import UNITS_PER_MICRON, Layout, NetShapes
+from switchroute.report.artwork import UNITS_PER_MICRON, Artwork, NetShapes
 
 _HEADER = ["VERSION 5.8 ;", 'DIVIDERCHAR "/" ;', 'BUSBITCHARS "[]" ;']
 
@@ -14,18 +14,18 @@ def identifier(name: str) -> str:
     return name if bus else re.sub(r"\W", "_", name, flags=re.ASCII) or "_"
 
 
-def dumps_lef(layout: Layout) -> str:
+def dumps_lef(artwork: Artwork) -> str:
     """The layers and vias that the DEF names."""
-    pitch, width = layout.pitch / UNITS_PER_MICRON, layout.width / UNITS_PER_MICRON
+    pitch, width = artwork.pitch / UNITS_PER_MICRON, artwork.width / UNITS_PER_MICRON
     square = f"RECT {-width / 2} {-width / 2} {width / 2} {width / 2} ;"
     lines = [*_HEADER, "UNITS", f"  DATABASE MICRONS {UNITS_PER_MICRON} ;", "END UNITS"]
-    for k in range(1, layout.metals + 1):
+    for k in range(1, artwork.metals + 1):
         direction = "VERTICAL" if k % 2 else "HORIZONTAL"
         lines += [f"LAYER M{k}", "  TYPE ROUTING ;", f"  DIRECTION {direction} ;"]
         lines += [f"  PITCH {pitch} ;", f"  WIDTH {width} ;", f"END M{k}"]
-        if k < layout.metals:
+        if k < artwork.metals:
             lines += [f"LAYER V{k}", "  TYPE CUT ;", f"END V{k}"]
-    for k in range(1, layout.metals):
+    for k in range(1, artwork.metals):
         shapes = [f"  LAYER {layer} ; {square}" for layer in (f"M{k}", f"V{k}", f"M{k + 1}")]
         lines += [f"VIA VIA{k} DEFAULT", *shapes, f"END VIA{k}"]
     return "\n".join([*lines, "END LIBRARY", ""])
@@ -38,14 +38,14 @@ def is_own_lef(content: bytes) -> bool:
         return False
     pitch, width = (round(float(size) * UNITS_PER_MICRON) for size in sizes.groups())
     metals = min(content.count(b"TYPE ROUTING"), MAX_LAYERS)
-    return dumps_lef(Layout("", pitch, width, metals, (0, 0), [], [])).encode() == content
+    return dumps_lef(Artwork("", pitch, width, metals, (0, 0), [], [])).encode() == content
 
 
-def dumps_def(layout: Layout) -> str:
+def dumps_def(artwork: Artwork) -> str:
     """The pins, blockages and routed nets."""
-    half = layout.width // 2
+    half = artwork.width // 2
     pins, nets = [], []
-    for name, net in zip(_net_names(layout), layout.nets, strict=True):
+    for name, net in zip(_net_names(artwork), artwork.nets, strict=True):
         stem = name.replace("[", ".").replace("]", "")
         for index, (x, y, metal) in enumerate(net.pins):
             shape = f"LAYER M{metal + 1} ( {-half} {-half} ) ( {half} {half} )"
@@ -54,13 +54,13 @@ def dumps_def(layout: Layout) -> str:
         nets.append(f"- {name}{joined}{_wiring(net)} ;")
     blocks = [
         f"- LAYER M{metal + 1} RECT ( {x1} {y1} ) ( {x2} {y2} ) ;"
-        for (x1, y1, metal), (x2, y2, _) in layout.blocks
+        for (x1, y1, metal), (x2, y2, _) in artwork.blocks
     ]
     lines = [
         *_HEADER,
-        f"DESIGN {identifier(layout.name)} ;",
+        f"DESIGN {identifier(artwork.name)} ;",
         f"UNITS DISTANCE MICRONS {UNITS_PER_MICRON} ;",
-        f"DIEAREA ( 0 0 ) ( {layout.size[0]} {layout.size[1]} ) ;",
+        f"DIEAREA ( 0 0 ) ( {artwork.size[0]} {artwork.size[1]} ) ;",
     ]
     for section, items in (("PINS", pins), ("BLOCKAGES", blocks), ("NETS", nets)):
         if items:
@@ -68,11 +68,11 @@ def dumps_def(layout: Layout) -> str:
     return "\n".join([*lines, "END DESIGN", ""])
 
 
-def _net_names(layout: Layout) -> list[str]:
+def _net_names(artwork: Artwork) -> list[str]:
     """Identifiers that stay distinct; a name that needs no change keeps its own."""
-    taken = {net.name for net in layout.nets} | {"MUSTJOIN"}
+    taken = {net.name for net in artwork.nets} | {"MUSTJOIN"}
     names = []
-    for net in layout.nets:
+    for net in artwork.nets:
         name = identifier(net.name)
         while name in taken and (name != net.name or name == "MUSTJOIN"):
             name += "_"

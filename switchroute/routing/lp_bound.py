@@ -30,7 +30,7 @@ def lp_bound(encoding: Encoding, run: Run, directed: bool) -> None:
         return
     if "critical-cut" in classes:
         packing = replace(packing, allowed=fix_behind_critical_cuts(encoding))
-    run.enter("price")
+    run.enter("lp")
     incumbent = Incumbent(encoding, run.side_run())
     generation = ColumnGeneration(packing, run.limits)
     for _ in generation.converge(PRICING.steps_before_lp_bound):

@@ -33,7 +33,7 @@ from switchroute.routing.proof import Prover
 from switchroute.routing.search.branch_and_price import BranchAndPrice
 from switchroute.routing.search.target_search import TargetSearch
 from switchroute.routing.search.threads import (
-    Proof,
+    BoundSteps,
     SharedState,
     beside_heuristics,
     by_turns,
@@ -67,26 +67,22 @@ class Pipeline:
         self._has_blossoms = "blossom" in self._classes
         if run.options.certify and not all(self._encoding.packing.plans):
             run.notice("warning: a net has too many pins for its bound to be checked")
-        run.enter("price")
-        run.begin("lp")
+        run.enter("lp")
         yield from self._generate_columns()
         if self._via_costs:
             yield from self._beside_heuristics(self._count_vias)
         if run.lower < math.inf:
             self._plain = self._root.best
-            run.enter("cut")
-            run.begin("cuts")
+            run.enter("cuts")
             loop = RootLoop(self.incumbent, self._root)
             yield from self._beside_heuristics(partial(self._cut_and_search, loop))
 
     def _cut_and_search(self, loop: RootLoop, limits: Limits) -> Iterator[float]:
-        run = self._run
         if self._has_blossoms:
             self._shared.heuristic_share = SCHEDULING.share_beside_blossoms
         yield from self._follow(self._root, loop.rounds())
         if self._root.best.packing is not self._shared.guide.packing:
             self._shared.guide = Guide(self._root)
-        run.enter("close")
         yield from self._search(limits)
 
     def _search(self, limits: Limits) -> Iterator[float]:
@@ -217,7 +213,7 @@ class Pipeline:
         run, shared = self._run, self._shared
         shared.heuristic_share = 1
         yield SCHEDULING.work_before_branching
-        run.begin("search")
+        run.enter("search")
         tree = BranchAndPrice(
             self.incumbent, self._root, self._plain, self._prover.root, self._classes, on_resources
         )
@@ -232,7 +228,7 @@ class Pipeline:
     def _search_targets(self, limits: Limits) -> Iterator[float]:
         run, search = self._run, TargetSearch(self.incumbent, self._root.best, self._plain)
         if run.options.search != "branch-and-cut":  # whose root is the stage of cuts
-            run.begin("search")
+            run.enter("search")
         while not run.closed:
             work = search.advance(limits)
             if search.lower == run.upper == math.inf:
@@ -247,7 +243,7 @@ class Pipeline:
             self._conclude(generation.best)
             yield work
 
-    def _beside_heuristics(self, proof: Proof) -> Iterator[float]:
+    def _beside_heuristics(self, proof: BoundSteps) -> Iterator[float]:
         self.incumbent.catch_up()
         self._shared = SharedState(Guide(self._root))
         yield from beside_heuristics(proof, self._heuristics, self._shared, self._run)

@@ -30,8 +30,7 @@ def close(relaxed: Relaxed, record: Record, classes: Collection[str]) -> Problem
     """Finish the problem, or return a much smaller one that the root's reduced costs leave."""
     run, dual = record.run, relaxed.dual
     problem, arcs = dual.problem, dual.problem.graph.arcs
-    run.enter("cut")
-    run.begin("cuts")
+    run.enter("cuts")
     usable = (dual.through_arcs <= run.cutoff) & (dual.reduced < np.inf)
     loop = directed_cut_loop(relaxed.potentials, usable, run, classes, searching=True)
 
@@ -70,8 +69,7 @@ def close(relaxed: Relaxed, record: Record, classes: Collection[str]) -> Problem
         plain = set(classes) - {SplitNetwork.kind}
         loop = directed_cut_loop(relaxed.potentials, usable, run, plain, searching=True)
     loop.reserve = ()
-    run.enter("branch")
-    run.begin("search")
+    run.enter("search")
     BranchAndCut(loop, round_off, _branch_on_nodes(loop, problem, solution.x)).search()
     return None
 

@@ -59,8 +59,7 @@ def presolve(problem: Problem, record: Record, tabulate: bool) -> Relaxed | None
             rest = eliminate(problem, record, duals, _QUICK)
             level += rest is not None and rest.edges > _QUICK_PROGRESS * problem.edges
             continue
-        run.enter("price")
-        run.begin("lp")
+        run.enter("lp")
         relaxed = _relax(warm.carried_to(problem) if warm else Potentials.of(duals[0]), record)
         warm = relaxed.potentials
         run.enter("reduce")

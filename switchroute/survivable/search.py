@@ -43,8 +43,8 @@ class PieceRun(Run):
     def report(self) -> None:
         self._changed()
 
-    def begin(self, stage: str) -> None:
-        self._whole.begin(stage)
+    def enter(self, phase: str) -> None:
+        self._whole.enter(phase)
 
     def design(self, x: Floats) -> None:
         """Offer a network guided by these edge values."""
@@ -64,7 +64,7 @@ class PieceRun(Run):
 
     def search(self, kinds: Collection[str], max_cost: float) -> None:
         """Find the best network, or prove that none costs at most `max_cost`."""
-        self.begin("lp")
+        self.enter("lp")
         formulation = Formulation(self.piece, branches=possible_branches(self.piece))
         lp = formulation.program(self._designer.candidates | self.network)
         reserve = optional_separators(formulation, kinds)
@@ -75,7 +75,7 @@ class PieceRun(Run):
 
         def on_round(solution: LpSolution) -> None:
             self.raise_bound(solution.bound)
-            self.begin("cuts")
+            self.enter("cuts")
             if solution.feasible and not self.closed and self.lp_rounds % _DESIGN_ROUNDS == 0:
                 design(solution.x)
 
@@ -91,7 +91,7 @@ class PieceRun(Run):
             formulation.eliminate(useless)
             lp.set_bounds(lp.lower, np.where(useless, 0, lp.upper))
         if not self.closed:
-            self.begin("search")
+            self.enter("search")
             BranchAndCut(loop, design, formulation.priority(), max_cost, _NODE, _NODE).search()
 
     def _cost(self, network: Flags) -> float:

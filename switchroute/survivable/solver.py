@@ -83,7 +83,6 @@ class _Assembly:
         self._update()
         for part in self._parts:
             if not run.closed and not part.closed:
-                run.enter("branch-and-cut")
                 part.search(kinds, run.cutoff - (self._lower() - part.lower))
 
     def _lower(self) -> float:

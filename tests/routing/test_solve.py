@@ -62,7 +62,7 @@ def test_one_thread_and_one_seed_repeat_the_routing():
     assert first.nets == second.nets
 
 
-@pytest.mark.parametrize("phase", ["price", "cut", "close"])
+@pytest.mark.parametrize("phase", ["lp", "cuts", "search"])
 def test_a_stop_in_any_phase_leaves_valid_bounds(phase):
     box, stop = classic("augmented-dense"), threading.Event()
 

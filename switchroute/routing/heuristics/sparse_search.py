@@ -11,7 +11,7 @@ from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.rerouting.sparse.negotiation import (
     AT_ONCE,
     SQUEEZED,
-    Course,
+    SparseSchedule,
     push_aside,
     rounds,
     shorten,
@@ -43,17 +43,17 @@ class SparseSearch:
         return self._first_rounds
 
     def _from_nothing(self) -> Iterator[float]:
-        course = AT_ONCE
+        schedule = AT_ONCE
         while self._run.solution is None and not self.router.is_walled_in.any():
             self.router.history[:] = 0
-            yield from self._negotiate(self._nets, course)
+            yield from self._negotiate(self._nets, schedule)
             # A conflict that lasts may be a crossing, which only a long way round avoids.
-            highest = min(course.max_present_cost * 4, self._encoding.graph.nodes)
-            course = SQUEEZED._replace(
+            highest = min(schedule.max_present_cost * 4, self._encoding.graph.nodes)
+            schedule = SQUEEZED._replace(
                 present_cost=highest,
                 max_present_cost=highest,
                 history_step=highest / 10,
-                stall_rounds=course.stall_rounds,
+                stall_rounds=schedule.stall_rounds,
             )
 
     def restarts(self) -> Iterator[float]:
@@ -75,8 +75,8 @@ class SparseSearch:
         self.router.history[:] = 0
         return self._negotiate(np.flatnonzero(self.router.conflicts()), SQUEEZED)
 
-    def _negotiate(self, nets: Ints, course: Course) -> Iterator[float]:
-        for conflicts in rounds(self.router, nets, course, self._random):
+    def _negotiate(self, nets: Ints, schedule: SparseSchedule) -> Iterator[float]:
+        for conflicts in rounds(self.router, nets, schedule, self._random):
             if not conflicts and self.router.is_routed.all():
                 self._encoding.offer_edges(self.edges, self._run)
             yield self._work()

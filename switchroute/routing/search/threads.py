@@ -15,7 +15,7 @@ from switchroute.routing.parameters import SCHEDULING, SEARCH
 from switchroute.routing.search.branch_and_price import BranchAndPrice
 
 # Raises the bound under these limits, and yields the work done along the way.
-Proof = Callable[[Limits], Iterator[float]]
+BoundSteps = Callable[[Limits], Iterator[float]]
 
 
 @dataclass
@@ -28,7 +28,7 @@ class SharedState:
 
 
 def beside_heuristics(
-    proof: Proof, heuristics: HeuristicScheduler, shared: SharedState, run: Run
+    proof: BoundSteps, heuristics: HeuristicScheduler, shared: SharedState, run: Run
 ) -> Iterator[float]:
     """Work until the run is closed or the proof ends. Yields the work, if there is one thread."""
     if run.closed:

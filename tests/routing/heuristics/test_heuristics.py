@@ -72,7 +72,7 @@ def test_a_core_that_holds_all_better_routings_proves_the_optimum():
     encoding, run = encoded(parse("size 3 3; top 1 2 0; bottom 2 1 0"))
     incumbent, guide = priced(encoding, run)
     search = CoreProblem(incumbent, run.random)
-    run.begin("search")
+    run.enter("search")
     for _ in range(20):
         search.step(guide, run.limits)
     assert guide.lagrangian.bound < run.lower - 1

@@ -10,7 +10,7 @@ from switchroute.graphs.arrays import Ints
 from switchroute.routing.rerouting.sparse.router import Snapshot, SparseRouter
 
 
-class Course(NamedTuple):
+class SparseSchedule(NamedTuple):
     """How a negotiation goes. Costs and margins are in typical weights."""
 
     present_cost: float  # for each claim too many on a piece, in the first round
@@ -26,7 +26,7 @@ class Course(NamedTuple):
     reach: int = 10  # nodes to either side of a conflict that the other rounds rip up
     is_checked: bool = True  # whether a routing without conflicts must pass the rule check too
 
-    def gentler(self, times: float) -> "Course":
+    def gentler(self, times: float) -> "SparseSchedule":
         """One that takes about so many times as long, for a shorter routing."""
         return self._replace(
             present_cost=self.present_cost / times**0.5,
@@ -39,14 +39,16 @@ class Course(NamedTuple):
 
 
 # From nothing, nets may overlap at first, so that those with the cheapest detours give way.
-FROM_NOTHING = Course(0.3, growth=1.08, max_present_cost=15.0, history_step=0.3, stall_rounds=200)
+FROM_NOTHING = SparseSchedule(
+    0.3, growth=1.08, max_present_cost=15.0, history_step=0.3, stall_rounds=200
+)
 # Among nets that are routed already, few of them should have to move. In a crowded window it
 # is history and the rounds that rip up whole nets that end the last conflicts.
-AMONG_OTHERS = Course(
+AMONG_OTHERS = SparseSchedule(
     2.0, growth=1.02, max_present_cost=15.0, history_step=0.7, stall_rounds=400, greed=1.3, period=5
 )
 # For a large box. Lower costs give shorter wires, and down to these they take no longer.
-AT_ONCE = Course(
+AT_ONCE = SparseSchedule(
     0.5,
     growth=1.1,
     max_present_cost=4.0,
@@ -57,7 +59,7 @@ AT_ONCE = Course(
     impatience=0.2,
 )
 # A routing that has lost a track is mended where it is, and that succeeds soon or not at all.
-SQUEEZED = Course(
+SQUEEZED = SparseSchedule(
     10.0,
     growth=1.0,
     max_present_cost=10.0,
@@ -67,7 +69,7 @@ SQUEEZED = Course(
     fading=0.85,
     reach=20,
 )
-_MOVE = Course(
+_MOVE = SparseSchedule(
     3.0, growth=1.5, max_present_cost=30.0, history_step=1.0, stall_rounds=3, is_checked=False
 )
 _MOVE_PRESENT_COST = 1.5
@@ -76,39 +78,39 @@ _FORBIDDING = 1e3
 
 
 def rounds(
-    router: SparseRouter, nets: Ints, course: Course, random: np.random.Generator
+    router: SparseRouter, nets: Ints, schedule: SparseSchedule, random: np.random.Generator
 ) -> Iterator[int]:
     """Reroute these nets, and then all that are in conflict. Yields how many conflicts are left."""
-    present_cost, margin, fewest, stalled = course.present_cost, course.margin, np.inf, 0
+    present_cost, margin, fewest, stalled = schedule.present_cost, schedule.margin, np.inf, 0
     refusals = 0
     for done in itertools.count():
-        reach = course.reach if done % course.period else 0
-        if not reach and course.fading < 1:
-            router.history *= course.fading
-        router.reroute(random.permutation(nets), present_cost, margin, course.greed, reach)
-        haste = min(course.history_step * course.impatience * stalled, _MAX_HASTE)
-        conflicts = router.conflicts(course.history_step + haste)
-        if course.is_checked and not conflicts.any() and not router.passes_check():
-            conflicts, refusals = router.conflicts(course.history_step), refusals + 1
-            fewest = np.inf if refusals < course.stall_rounds else 0
+        reach = schedule.reach if done % schedule.period else 0
+        if not reach and schedule.fading < 1:
+            router.history *= schedule.fading
+        router.reroute(random.permutation(nets), present_cost, margin, schedule.greed, reach)
+        haste = min(schedule.history_step * schedule.impatience * stalled, _MAX_HASTE)
+        conflicts = router.conflicts(schedule.history_step + haste)
+        if schedule.is_checked and not conflicts.any() and not router.passes_check():
+            conflicts, refusals = router.conflicts(schedule.history_step), refusals + 1
+            fewest = np.inf if refusals < schedule.stall_rounds else 0
         nets, count = np.flatnonzero(conflicts), int(conflicts.sum())
         yield count
         fewest, stalled = (count, 0) if count < fewest else (fewest, stalled + 1)
-        if not count or stalled > course.stall_rounds:
+        if not count or stalled > schedule.stall_rounds:
             return
-        present_cost = min(present_cost * course.growth, course.max_present_cost)
+        present_cost = min(present_cost * schedule.growth, schedule.max_present_cost)
         margin += 1
 
 
 def negotiate(
     router: SparseRouter,
     nets: Ints,
-    course: Course,
+    schedule: SparseSchedule,
     random: np.random.Generator,
     max_weight: float = np.inf,
 ) -> bool:
     """All `rounds`, or until the trees weigh too much; True if no conflict is left."""
-    for count in rounds(router, nets, course, random):
+    for count in rounds(router, nets, schedule, random):
         if not count or router.weights.sum() > max_weight:
             return not count
     return False
@@ -133,14 +135,14 @@ def retreat(router: SparseRouter, start: Snapshot) -> None:
 def settle(
     router: SparseRouter,
     nets: Ints,
-    course: Course,
+    schedule: SparseSchedule,
     random: np.random.Generator,
     on_round: Callable[[int], object] = int,
 ) -> Ints:
     """Negotiate, but end with no conflict, even if stopped. Returns the nets that did not fit."""
     start = router.snapshot()
     try:
-        for count in rounds(router, nets, course, random):
+        for count in rounds(router, nets, schedule, random):
             on_round(count)
         return np.flatnonzero(router.conflicts())
     finally:

@@ -31,7 +31,7 @@ class NetShapes:
 
 
 @dataclass(frozen=True)
-class Layout:
+class Artwork:
     """Vias and pins are squares of the wire's width. A block is two corners on one metal."""
 
     name: str
@@ -43,7 +43,7 @@ class Layout:
     blocks: list[tuple[Place, Place]]
 
 
-def layout(scene: Scene, pitch: float, width: float) -> Layout:
+def artwork(scene: Scene, pitch: float, width: float) -> Artwork:
     """Lay the scene out with a pitch and a wire width in microns."""
     box, most = scene.box, _LARGEST_COORDINATE / UNITS_PER_MICRON
     require(0 < pitch * (max(box.width, box.height) + 1) < most, "the pitch is out of range")
@@ -72,7 +72,7 @@ def layout(scene: Scene, pitch: float, width: float) -> Layout:
         if not scene.layered or b.layer in (None, metal)
     ]
     size = (box.width + 1) * step, (box.height + 1) * step
-    return Layout(box.name, step, 2 * half, metals, size, nets, blocks)
+    return Artwork(box.name, step, 2 * half, metals, size, nets, blocks)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from switchroute.formats import parse
 from switchroute.generate import generate_routed
 from switchroute.model import InputError, Result
 from switchroute.report import gds, lefdef
-from switchroute.report.layout import layout
+from switchroute.report.artwork import artwork
 from switchroute.report.scene import scene
 from tests.report.scenes import knock_knee, routed, stacked
 
@@ -62,7 +62,7 @@ def conductors(shapes, kind, folder):
 
 
 def assert_sound(grid, kind, folder, width=0.49):
-    touched, total = conductors(layout(grid, 1, width), kind, folder)
+    touched, total = conductors(artwork(grid, 1, width), kind, folder)
     touched = [ids for ids, wire in zip(touched, grid.wires, strict=True) if ids or wire.arms]
     assert all(len(ids) == 1 for ids in touched), "a net is open"
     assert len(set().union(*touched)) == len(touched) == total, "a short, or loose metal"
@@ -95,7 +95,7 @@ def test_solved_channels_are_sound(model, tmp_path):
 
 
 def test_the_read_back_notices_a_short_and_an_open(tmp_path):
-    shapes = layout(knock_knee(), 1, 0.25)
+    shapes = artwork(knock_knee(), 1, 0.25)
     assert conductors(replace(shapes, width=1200), "gds", tmp_path)[1] == 1
     shapes.nets[0].vias.clear()
     assert len(conductors(shapes, "def", tmp_path)[0][0]) == 2
@@ -103,19 +103,19 @@ def test_the_read_back_notices_a_short_and_an_open(tmp_path):
 
 def test_pitch_and_width_set_the_geometry(tmp_path):
     for kind in ("gds", "def"):
-        lowest = read_back(layout(stacked(), 0.2, 0.06), kind, tmp_path)[0].bbox()
+        lowest = read_back(artwork(stacked(), 0.2, 0.06), kind, tmp_path)[0].bbox()
         assert (lowest.width(), lowest.height()) == (660, 60)
 
 
 def test_what_would_short_is_refused():
     with pytest.raises(InputError, match="under half the pitch"):
-        layout(knock_knee(), 1, 0.5)
+        artwork(knock_knee(), 1, 0.5)
     text = "size 2 1\ntop a a\nbottom b b\nedge 0 0 1 0 1 2"
     with pytest.raises(InputError, match="share an edge"):
-        layout(scene(*routed(text, {"a": "000 100", "b": "000 100"})), 1, 0.2)
+        artwork(scene(*routed(text, {"a": "000 100", "b": "000 100"})), 1, 0.2)
 
 
 def test_gdsii_labels_hold_no_control_characters():
     pytest.importorskip("gdstk")
-    data = gds.dumps(layout(knock_knee("x\x1by"), 1, 0.25))
+    data = gds.dumps(artwork(knock_knee("x\x1by"), 1, 0.25))
     assert b"x\\x1by" in data and b"x\x1by" not in data
