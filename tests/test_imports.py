@@ -27,7 +27,6 @@ ROUTING_ORDER = [
         "__init__",
         "solver",
         "warm_up",
-        "lp_bound",
         "channel",
         "unpriced",
         "conflict",
@@ -36,6 +35,7 @@ ROUTING_ORDER = [
     ),
     *(
         "search",
+        "arc_lp",
         "proof",
         "heuristics",
         "cp_sat",

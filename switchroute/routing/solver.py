@@ -6,9 +6,9 @@ from switchroute.engine.run import Run
 from switchroute.model import Channel, GraphPacking, InputError, Result, Switchbox
 from switchroute.model.memory import spare_bytes
 from switchroute.model.options import require_choice
+from switchroute.routing.arc_lp.bound import lp_bound
 from switchroute.routing.conflict import explain_infeasibility
 from switchroute.routing.cutting_planes.separators.selection import CLASSES
-from switchroute.routing.lp_bound import lp_bound
 from switchroute.routing.parameters import PRICING
 from switchroute.routing.pipeline import Pipeline
 from switchroute.routing.problem.encoding import encode

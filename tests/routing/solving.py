@@ -7,9 +7,9 @@ import numpy as np
 from switchroute.engine.run import Run
 from switchroute.model import Options
 from switchroute.routing import solver
+from switchroute.routing.arc_lp import rounding
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.cutting_planes.root_loop import RootLoop
-from switchroute.routing.heuristics import rounding
 from switchroute.routing.heuristics.scheduler import HeuristicScheduler
 from switchroute.routing.problem.encoding import encode
 from switchroute.routing.problem.incumbent import Incumbent
@@ -43,12 +43,8 @@ def without_heuristics(monkeypatch):
         scheduler.work += 0.01
         return 0.01
 
-    def negotiate(router, prices, schedule, *rest):
-        return schedule is not rounding.FROM_LP and original(router, prices, schedule, *rest)
-
-    original = rounding.negotiate
     monkeypatch.setattr(HeuristicScheduler, "step", idle)
-    monkeypatch.setattr(rounding, "negotiate", negotiate)
+    monkeypatch.setattr(rounding, "negotiate", lambda *_: False)
     monkeypatch.setattr(solver, "explain_infeasibility", lambda encoding, run: None)
 
 

@@ -1,1 +1,1 @@
-"""The searches that close a gap: branch-and-price, branch-and-cut and target search."""
+"""The searches that close a gap: branch-and-price and target search."""

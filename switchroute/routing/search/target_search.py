@@ -11,12 +11,12 @@ from switchroute.engine.limits import Limits, Stopped
 from switchroute.engine.scale import round_up
 from switchroute.graphs.arrays import Flags
 from switchroute.routing import work
+from switchroute.routing.arc_lp.branch_and_cut import branch_and_cut
 from switchroute.routing.column_generation.lagrangian import LagrangianBound
 from switchroute.routing.cp_sat.arc_model import ArcModel
 from switchroute.routing.cutting_planes.separators.selection import chosen_classes, solving_loop
 from switchroute.routing.parameters import SCHEDULING, SEARCH
 from switchroute.routing.problem.incumbent import Incumbent
-from switchroute.routing.search.branch_and_cut import branch_and_cut
 
 
 class _Attempt(NamedTuple):

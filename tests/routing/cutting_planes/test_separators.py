@@ -11,8 +11,8 @@ from switchroute.engine.cut import CutMatrix
 from switchroute.engine.limits import Limits
 from switchroute.engine.pool import CutPool
 from switchroute.model import EdgeRule
+from switchroute.routing.arc_lp.formulation import build_loop
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
-from switchroute.routing.cutting_planes.arc_lp import build_loop
 from switchroute.routing.cutting_planes.separators.interface import Context, Loop
 from switchroute.routing.cutting_planes.separators.noncrossing import NoncrossingPartitions
 from switchroute.routing.cutting_planes.separators.partition import Partitions

@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from switchroute.routing.arc_lp.rounding import round_arc_lp
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
 from switchroute.routing.heuristics.core_problem import CoreProblem
@@ -12,7 +13,7 @@ from switchroute.routing.heuristics.few_nets import FewNets
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.repairs import Repairs
 from switchroute.routing.heuristics.restarts import Restarts
-from switchroute.routing.heuristics.rounding import round_arc_lp, round_master
+from switchroute.routing.heuristics.rounding import round_master
 from switchroute.routing.heuristics.scheduler import HeuristicScheduler
 from switchroute.routing.parameters import REROUTING
 from switchroute.routing.problem.incumbent import Incumbent

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from switchroute.engine.cut import Cut
-from switchroute.engine.first_order import FirstOrder
 from switchroute.engine.limits import Limits
 from switchroute.engine.loop import CutLoop
 from switchroute.engine.lp import LpSolution
 from switchroute.graphs.arrays import Floats
+from switchroute.routing.arc_lp.first_order import FirstOrder
 
 _ACCURACY = 1e-6
 _STEPS = 400

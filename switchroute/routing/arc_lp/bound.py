@@ -1,12 +1,15 @@
 """The value of the whole LP, reached from a small working set of columns."""
 
+import math
 from dataclasses import replace
 
-from switchroute.engine.relaxation import solve_relaxation
+from switchroute.engine.loop import CutLoop
+from switchroute.engine.relaxation import record, solve_relaxation
 from switchroute.engine.run import Run
+from switchroute.routing.arc_lp.first_order_loop import FirstOrderLoop
+from switchroute.routing.arc_lp.formulation import build_loop
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
-from switchroute.routing.cutting_planes.arc_lp import build_loop
 from switchroute.routing.cutting_planes.separators.interface import Loop
 from switchroute.routing.cutting_planes.separators.selection import chosen_classes
 from switchroute.routing.heuristics.guide import Guide
@@ -15,6 +18,9 @@ from switchroute.routing.parameters import CUTS, PRICING
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.preprocess import find_infeasibility, fix_behind_critical_cuts
+
+_MOST_ROUNDS = 600
+_VERTEX_COLUMNS = 2000
 
 
 def lp_bound(encoding: Encoding, run: Run, directed: bool) -> None:
@@ -45,4 +51,23 @@ def lp_bound(encoding: Encoding, run: Run, directed: bool) -> None:
     columns = ArcColumns(packing, packing.allowed, directed)
     active = first[columns.net, columns.arc]
     loop = build_loop(encoding, columns, run, classes, incumbent.conflicts, active)
-    solve_relaxation(loop, first_order=columns.count > CUTS.max_simplex_columns)
+    if columns.count > CUTS.max_simplex_columns:
+        _approach(loop)
+    solve_relaxation(loop)
+
+
+def _approach(loop: CutLoop) -> None:
+    """The first-order method picks GLOP's cuts and columns.
+
+    If it converges, nothing is left to price, and GLOP at most supplies the last digits.
+    """
+    run, approach = loop.run, FirstOrderLoop(loop)
+    run.enter("cuts")
+    while not approach.converged and approach.rounds < _MOST_ROUNDS:
+        record(run, approach.advance(run.limits))
+    approach.hand_over()
+    run.converged = approach.converged
+    if run.converged and run.lp_value < math.inf and loop.lp.active.sum() <= _VERTEX_COLUMNS:
+        vertex = loop.lp.solve(run.limits)
+        if vertex.feasible and approach.agrees(vertex.value):
+            run.lp_value = vertex.value

@@ -7,8 +7,8 @@ from switchroute.engine.loop import CutLoop
 from switchroute.engine.lp import LinearProgram
 from switchroute.engine.run import Run
 from switchroute.graphs.arrays import Flags, Floats
+from switchroute.routing.arc_lp import first_rows
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
-from switchroute.routing.cutting_planes.separators import initial
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.routing_graph import X, Y
@@ -25,15 +25,15 @@ def build_loop(
     """The loop over these columns, of which GLOP first sees those `active` (default all)."""
     lp = LinearProgram(columns.costs, active=active)
     context = Context(encoding, columns, conflicts, run.limits)
-    rows = [*columns.capacity_rows(), *initial.pin_rows(columns)]
+    rows = [*columns.capacity_rows(), *first_rows.pin_rows(columns)]
     cuts: list[Cut] = []
     if "steiner-cut" in classes:
         if columns.directed:
-            rows += initial.path_rows(columns)
+            rows += first_rows.path_rows(columns)
         if encoding.routing_graph.is_grid:
-            cuts += initial.straight_cuts(columns, encoding.routing_graph.place[:, [X, Y]])
+            cuts += first_rows.straight_cuts(columns, encoding.routing_graph.place[:, [X, Y]])
     if "partition" in classes:
-        cuts += initial.spread_partitions(context.planar)
+        cuts += first_rows.spread_partitions(context.planar)
     for row in rows:
         lp.add_row(row)
     usable = [each for each in classes.values() if columns.directed or not each.needs_direction]

@@ -12,13 +12,13 @@ from switchroute.engine.branch import BranchAndCut
 from switchroute.engine.limits import Limits
 from switchroute.engine.loop import RoundLimit
 from switchroute.graphs.arrays import Flags
+from switchroute.routing.arc_lp.formulation import build_loop
+from switchroute.routing.arc_lp.rounding import round_arc_lp
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.column_generation.lagrangian import LagrangianBound
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
-from switchroute.routing.cutting_planes.arc_lp import build_loop
 from switchroute.routing.cutting_planes.separators.interface import Loop
 from switchroute.routing.cutting_planes.separators.selection import chosen_classes
-from switchroute.routing.heuristics.rounding import round_arc_lp
 from switchroute.routing.parameters import CUTS, SEARCH
 from switchroute.routing.problem.incumbent import Incumbent
 

@@ -1,0 +1,1 @@
+"""The papers' formulation, with a column for each net and arc: its LP, bound and search."""
