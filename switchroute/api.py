@@ -38,6 +38,7 @@ from switchroute.model.switchbox import LAYERED_MODELS
 
 if TYPE_CHECKING:
     from switchroute.engine.run import Run
+    from switchroute.routing.parameters import Parameters
 
 COMPILING = (
     "compiling the solver's kernels, which does not count against the time limit; "
@@ -59,6 +60,7 @@ def solve(
     seed: int = 0,
     certify: bool = False,
     start: Result | None = None,
+    parameters: "Parameters | None" = None,
     progress: Listener | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
@@ -66,6 +68,7 @@ def solve(
 
     With `certify`, a routing is searched for only in ways that leave a whole proof.
     `start` is a stored solution to begin from, and `progress` receives the solver's events.
+    `parameters` replace the router's own.
     Setting `stop`, or Ctrl-C, acts like the time limit. Bad options raise `InputError`.
     """
     options = Options(
@@ -85,7 +88,8 @@ def solve(
     require(is_routing or not certify, "only a routing can be certified, not a tree or a network")
     if start is not None:
         _require_usable_start(instance, options, start)
-    run = _run(instance, options, progress, stop, lambda s, run: s.solve(instance, run, start))
+    given = start, *_for_router(instance, parameters)
+    run = _run(instance, options, progress, stop, lambda s, run: s.solve(instance, run, *given))
     result = run.result()
     if options.model in LAYERED_MODELS:
         return replace(result, layers=options.layers, via_cost=via_cost)
@@ -101,6 +105,7 @@ def bounds(
     layers: int | None = None,
     via_cost: float = 1,
     time_limit: float | None = None,
+    parameters: "Parameters | None" = None,
     progress: Listener | None = None,
     stop: threading.Event | None = None,
 ) -> Bounds:
@@ -121,7 +126,8 @@ def bounds(
         cuts=cut_classes(cuts),
     )
     require_settings(instance, options)
-    run = _run(instance, options, progress, stop, lambda s, run: s.bounds(instance, run, chosen))
+    given = chosen, *_for_router(instance, parameters)
+    run = _run(instance, options, progress, stop, lambda s, run: s.bounds(instance, run, *given))
     feasible = run.lower < math.inf
     return Bounds(
         instance=instance.name,
@@ -210,6 +216,13 @@ def _solver_for(instance: Instance) -> ModuleType:
     """The package with `solve(instance, run, start)` and `bounds(instance, run, formulation)`."""
     packages: dict[type, str] = {SteinerProblem: "steiner", Network: "survivable"}
     return importlib.import_module(f"switchroute.{packages.get(type(instance), 'routing')}")
+
+
+def _for_router(instance: Instance, parameters: "Parameters | None") -> tuple["Parameters", ...]:
+    if parameters is None:
+        return ()
+    require(not isinstance(instance, SteinerProblem | Network), "only a routing takes parameters")
+    return (parameters,)
 
 
 def _model(instance: Instance, model: str | None) -> str:

@@ -4,7 +4,6 @@ import math
 
 from switchroute.engine.run import Run
 from switchroute.routing.feasibility import FeasibilityProbe
-from switchroute.routing.parameters import SCHEDULING
 from switchroute.routing.problem.encoding import Encoding
 
 
@@ -19,7 +18,7 @@ def explain_infeasibility(encoding: Encoding, run: Run) -> None:
     for name in sorted(nets, key=encoding.routing_graph.span):
         rest = [net for net in nets if net != name]
         probe = FeasibilityProbe(encoding.with_nets(rest), run.side_run())
-        routable = probe.pursue(SCHEDULING.conflict_work)
+        routable = probe.pursue(encoding.parameters.conflict_work)
         if routable is None:
             ending = ""
             break

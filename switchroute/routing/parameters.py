@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class PricingParameters:
-    """Column generation: the pricer, the augmented Lagrangian, and when to stop."""
+class Parameters:
+    """A solve is given one of these, and its encoding and packings pass it on."""
 
+    # Column generation: the pricer, the augmented Lagrangian, and when to stop.
     max_table_entries: int = 10_000_000  # sets x nodes: 160 MB; a larger net gets dual ascent
     max_table_additions: int = 200_000_000  # splits x nodes: under a tenth of a second a step
     min_plan_nodes: int = 300  # nodes: on fewer, building the plan is what takes the time
-    price_bits: int = 16  # binary places below a tw: so rounded, prices sum exactly
     max_batch_work: float = 0.02  # work: between two looks at the limits
     min_parallel_work: float = 3e-3  # work a step: less does not repay waking a second thread
     sweeps: int = 20  # over the nets, a step: about as much work as pricing them
@@ -26,15 +26,15 @@ class PricingParameters:
     restart_penalty: float = 0.04  # x the highest price: new cuts or decisions need short steps
     max_penalty: float = 2.0  # x the highest price: with more, the prices oscillate
     accuracy: float = 0.01  # tw of gap and wires of overuse: too little to move a rounded bound
-    min_gain: float = 0.001  # tw: a step that gains less has stalled
-    stall_limit: int = 40  # stalled steps: the bound does not rise at every step
+    min_step_gain: float = 0.001  # tw: a step that gains less has stalled
+    stall_steps: int = 40  # stalled steps: the bound does not rise at every step
     max_steiner_nodes: int = 2500  # nodes: the Steiner solver then takes well under a second
     max_packing_bytes: int = 1_500_000_000  # on more, a single step takes many seconds
     farkas_after: int = 50  # steps: a feasible master fits by then
     farkas_overuse: float = 0.05  # wires: a master that misses by more may be infeasible
     farkas_steps: int = 200  # steps: the proof needs the trees of least overuse, found slowly
     farkas_penalty: float = 1e6  # tw: so high that the weights no longer count
-    max_steps: int = 500  # steps: only a safeguard, since a stall ends pricing sooner
+    max_pricing_steps: int = 500  # steps: only a safeguard, since a stall ends pricing sooner
     steps_before_cuts: int = 40  # steps: cuts soon give more than further steps would
     work_before_crossings: float = 2.0  # work: plain prices that converge in it serve CP-SAT
     slow_work: float = 1.0  # work: from here, steps must pay their way against the heuristics
@@ -48,11 +48,7 @@ class PricingParameters:
     steps_per_via_cost: int = 150  # steps: enough to tell which rebated cost bounds best
     via_count_work: float = 30.0  # work: after this, the bound on the vias so far must do
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class CutParameters:
-    """The cutting-plane loops and their separators."""
-
+    # The cutting-plane loops and their separators.
     min_column_weight: float = 0.02  # convex weight: GLOP's vertex seldom needs a lighter tree
     max_row_slack: float = 0.1  # wires: GLOP's vertex seldom fills a row with more
     elastic_margin: float = 0.5  # tw above a row's price: missing it must cost more than it saves
@@ -63,7 +59,7 @@ class CutParameters:
     max_pool_age: int = 3  # rounds unviolated: the vertex has moved on by then
     max_simplex_columns: int = 1000  # columns: on more, GLOP's duals price in nearly all
     first_columns: float = 0.1  # tw of reduced cost: holds most of the LP's optimal support
-    min_gain: float = 0.02  # tw over the stall rounds: less is a stall
+    min_round_gain: float = 0.02  # tw over the stall rounds: less is a stall
     stall_rounds: int = 3  # rounds: the prices lag a round or two behind the cuts
     few_arcs: int = 1500  # arcs: CP-SAT settles so few sooner than expensive cuts are found
     root_rounds: int = 60  # rounds: only a safeguard, since a stall ends them sooner
@@ -86,22 +82,17 @@ class CutParameters:
     grids_per_pair: int = 6  # the surest ones: each costs two greedy merges of the graph
     max_grid_length: int = 12  # rungs: two nets seldom run side by side for longer
     crossing_cuts_per_layer: int = 8  # a round: each takes a few small LPs
-    max_crossing_weight: int = 8  # of a net, in whole numbers: larger ones make shallow facets
     max_ladder_steps: int = 6  # rows: a net seldom keeps to two tracks for longer
     max_ladder_nodes: int = 1500  # nodes: on more, these local cuts close next to none of the gap
     max_cliques: int = 2000  # a layer: their number can grow exponentially
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class ReroutingParameters:
-    """Rip-up and reroute."""
-
+    # Rip-up and reroute.
     landmarks: int = 4  # nodes: one near each corner makes A*'s estimate exact on a grid
-    max_table_entries: int = 1_000_000  # sets x nodes: for a larger net, maze routing is quicker
-    max_terminals: int = 64  # pins: the recursion's splits grow with their cube
+    max_subgraph_entries: int = 1_000_000  # sets x nodes: for a larger net, maze routing is quicker
+    max_subgraph_pins: int = 64  # pins: the recursion's splits grow with their cube
     max_subgraph_pairs: int = 4_000_000  # nets x arcs: the subgraphs of more take gigabytes
     maze_from_width: float = 4.0  # tw: in so wide a subgraph, A* routes two pins sooner
-    batch_work: float = 0.01  # work: between two looks at the limits
+    rerouting_batch_work: float = 0.01  # work: between two looks at the limits
     max_batch_rounds: int = 64  # rounds: their orders of nets are drawn beforehand
     min_stall_rounds: int = 40  # rounds without fewer overlaps: the last ones take a while
     few_overlaps: int = 20  # overlaps: with fewer, history must fade slowly, or they only circle
@@ -109,11 +100,7 @@ class ReroutingParameters:
     self_clash_cost: float = 20.0  # tw at least: a net can always step out of its own way
     visits_per_call: int = 200_000  # nodes: between two looks at the limits
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class HeuristicParameters:
-    """The primal heuristics. `heuristics.scheduler` has their shares of the work."""
-
+    # The primal heuristics. `heuristics.scheduler` has their shares of the work.
     success_discount: float = 0.5  # x the work of a success: what has worked goes again sooner
     large_problem: int = 50_000  # nets x nodes: slow schedules then wait for a first routing
     elite: int = 4  # schedules kept: few, so that restarts stay near what works
@@ -123,7 +110,7 @@ class HeuristicParameters:
     repair_widths: tuple[float, ...] = (2.0, 4.0, 8.0)  # tw of reduced cost: room for detours
     repair_spread: float = 0.5  # log factor: no one schedule suits every repair
     repair_noise: float = 0.1  # tw on each price: breaks ties another way each time
-    temperature: float = 0.3  # tw: the mean worsening that a walk of repairs accepts
+    repair_temperature: float = 0.3  # tw: the mean worsening that a walk of repairs accepts
     max_worsening: float = 3.0  # tw above the walk's best: from further off it seldom returns
     repair_stall_limit: int = 8  # fruitless repairs a net: then another start is better
     kick_chance: float = 0.7  # probability of a kick, once each net has failed a small move
@@ -149,11 +136,7 @@ class HeuristicParameters:
     fruitless_restarts: int = 3  # in a row: they differ by chance as much as by gentleness
     node_width: float = 0.1  # tw of reduced cost: a search node's routing lies near its master
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class SearchParameters:
-    """Branch-and-price, branch-and-cut and target search."""
-
+    # Branch-and-price, branch-and-cut and target search.
     min_split: float = 0.1  # convex weight: a branch on less leaves one child as its parent was
     split_tolerance: float = 0.02  # convex weight: of lines this alike, take the middle one
     flat_nets: float = 0.75  # of the nets on one rim: with fewer, via branches only split CP-SAT
@@ -172,18 +155,13 @@ class SearchParameters:
     first_target_step: float = 0.5  # tw: near targets leave few arcs, so their proofs are quick
     first_work_limit: float = 3.0  # work on a target: most are settled within it
     work_limit_growth: float = 3.0  # factor after a failure: restarts then waste a third at most
-    probe: float = 0.08  # x the work limit: a routing that exists is mostly found at once
+    probe_work: float = 0.08  # x the work limit: a routing that exists is mostly found at once
     cheap_proof: float = 0.09  # work: after so cheap a proof, the step between targets doubles
     slow_growth: float = 1.5  # x the last proof's work: it doubles after such a proof too
     nearly_all_arcs: float = 0.9  # of the allowed arcs: a target then saves nothing over none
-    slack_resolution: int = 2000  # parts of the slack in CP-SAT: rounding loses next to nothing
     reduced_cost_levels: int = 20  # flags a net in CP-SAT: more make the explanations longer
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class SchedulingParameters:
-    """How the work is divided. A share is the heuristics' work for each unit spent on the bound."""
-
+    # How the work is divided. A share is the heuristics' work for each unit spent on the bound.
     sparse_from: int = 15_000_000  # bytes of a packing: a pricing step then takes some 15 ms
     sparse_thread_from: int = 200_000_000  # bytes: negotiation then gains more than a second pricer
     first_routing_work: float = 2e-8  # work a byte: that of 20 steps, whose prices then guide it
@@ -194,7 +172,9 @@ class SchedulingParameters:
     first_routing_due: float = 0.2  # work: a user should not wait longer for a first routing
     share_while_pricing: float = 0.2  # share: better prices help the heuristics most
     share_while_overdue: float = 2.0  # share: a first routing matters more than the bound
-    head_start: float = 0.02  # work before the proof goes on: a routing may close the gap at once
+    heuristics_lead: float = (
+        0.02  # work before the proof goes on: a routing may close the gap at once
+    )
     share_beside_blossoms: float = 0.3  # share: their prices soon lead to routings
     share_beside_tree: float = 0.5  # share: without blossoms, nodes lead to routings less often
     share_beside_via_count: float = 0.5  # share: the guide is poor until the vias are counted
@@ -205,34 +185,26 @@ class SchedulingParameters:
     share_far_from_proof: float = 3.0  # share: with hard targets ahead, likewise
     conflict_work: float = 1.0  # work a net left out: explaining should not outlast the proof
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class ChannelParameters:
-    """The search for the fewest tracks, and the assignment of nets to them."""
-
+    # The search for the fewest tracks, and the assignment of nets to them.
     spare_tracks: tuple[int, ...] = (0, 2, 6, 16)  # over the density, to construct in
     construction_work: float = 1.5e-3  # work a column on each: with room, overlaps vanish in it
-    first_work: float = 1.0  # work on a number of tracks: roomy channels route within it
-    max_work: float = 16.0  # work: then the best routing gets its turn again
+    first_track_work: float = 1.0  # work on a number of tracks: roomy channels route within it
+    max_track_work: float = 16.0  # work: then the best routing gets its turn again
     share_of_best: float = 0.25  # share for shortening it: fewer tracks matter more
     share_of_small_best: float = 1.0  # share, on a small channel: one fewer is seldom routed late
     tracks_per_pass: int = 4  # further numbers of tracks: most channels need few over the density
-    small_bytes: int = 5_000_000  # of a packing: the exact solver decides such a channel soonest
+    small_channel_bytes: int = (
+        5_000_000  # of a packing: the exact solver decides such a channel soonest
+    )
     small_share: float = 0.02  # share of the assignment on such a one
     probe_share: float = 0.1  # share of the exact solver on a larger one, which it seldom routes
     max_probe_bytes: int = 300_000_000  # of a packing: on more, pricing does not converge in time
     first_moves: int = 2_000  # moves: enough for a small channel
     max_moves: int = 50_000  # moves: between two looks at the limits
-    temperature: float = 0.2  # overlaps: the mean worsening that is accepted
-    wire_cost: float = 0.5  # overlaps for a vertical wire: doglegs take up room
+    move_temperature: float = 0.2  # overlaps: the mean worsening that is accepted
+    dogleg_cost: float = 0.5  # overlaps for a vertical wire: doglegs take up room
     tries_per_weighting: int = 10  # moves a track and conflict: with fewer, doglegs breed
     weight_decay: float = 0.02  # of a weight, each time: old conflicts are forgotten
 
 
-PRICING = PricingParameters()
-CUTS = CutParameters()
-REROUTING = ReroutingParameters()
-HEURISTICS = HeuristicParameters()
-SEARCH = SearchParameters()
-CHANNELS = ChannelParameters()
-SCHEDULING = SchedulingParameters()
+DEFAULTS = Parameters()

@@ -22,7 +22,6 @@ from switchroute.routing.cutting_planes.separators.selection import chosen_class
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.head_start import HeadStart
 from switchroute.routing.heuristics.scheduler import HeuristicScheduler
-from switchroute.routing.parameters import PRICING, SCHEDULING, SEARCH
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.preprocess import (
@@ -51,6 +50,7 @@ class Pipeline:
     def __init__(self, encoding: Encoding, run: Run, any_routing: bool = False) -> None:
         self.incumbent = Incumbent(encoding, run)
         self._encoding, self._run, self._any_routing = encoding, run, any_routing
+        self._parameters = encoding.parameters
         self._prover = Prover.attached(encoding, run)
         self._random = run.random.spawn(1)[0]
         self._head_start = HeadStart(encoding, run)
@@ -79,7 +79,7 @@ class Pipeline:
 
     def _cut_and_search(self, loop: RootLoop, limits: Limits) -> Iterator[float]:
         if self._has_blossoms:
-            self._shared.heuristic_share = SCHEDULING.share_beside_blossoms
+            self._shared.heuristic_share = self._parameters.share_beside_blossoms
         yield from self._follow(self._root, loop.rounds())
         if self._root.best.packing is not self._shared.guide.packing:
             self._shared.guide = Guide(self._root)
@@ -95,8 +95,8 @@ class Pipeline:
             return self._branch_and_price(limits, on_resources=True)
         if has_crossing_cuts and eliminates_little(lagrangian, run.cutoff):
             tree = self._branch_and_price(limits, on_resources=True)
-            return by_turns(tree, self._search_targets(limits))
-        is_flat = self._encoding.packing.lies_on_one_rim.mean() > SEARCH.flat_nets
+            return by_turns(tree, self._search_targets(limits), self._parameters)
+        is_flat = self._encoding.packing.lies_on_one_rim.mean() > self._parameters.flat_nets
         if (has_crossing_cuts and is_flat) or self._has_blossoms:
             return self._branch_and_price(limits, on_resources=False)
         return self._search_targets(limits)
@@ -142,41 +142,49 @@ class Pipeline:
         while self._is_worth_a_step():
             yield root.step()
             self._conclude_plainly(root.best)
-            if root.steps % SCHEDULING.steps_between_guides == 0:
+            if root.steps % self._parameters.steps_between_guides == 0:
                 self._shared.guide = Guide(root)
 
     def _is_crawling(self, bounds: list[float]) -> bool:
         """Whether the last steps closed so little of the gap that the heuristics should go on."""
-        if self._root.work < PRICING.slow_work or not self._root.has_routing:
+        if self._root.work < self._parameters.slow_work or not self._root.has_routing:
             return False
-        before, now = bounds[-PRICING.slow_steps :][0], bounds[-1]
+        before, now = bounds[-self._parameters.slow_steps :][0], bounds[-1]
         gap = self._run.upper - now
-        return before > bounds[0] and now - before < PRICING.min_gap_closed * gap
+        return before > bounds[0] and now - before < self._parameters.min_gap_closed * gap
 
     def _is_worth_a_step(self) -> bool:
         """Plain prices, which alone make a certificate, give way where better ones follow."""
         root, master = self._root, self._root.master
-        max_steps = PRICING.steps_before_via_count if self._via_costs else PRICING.max_steps
+        max_steps = (
+            self._parameters.steps_before_via_count
+            if self._via_costs
+            else self._parameters.max_pricing_steps
+        )
         if root.converged or root.steps == max_steps:
             return False
-        is_slow = "crossing" in self._classes and root.work > PRICING.work_before_crossings
-        if (self._has_blossoms or is_slow) and root.steps >= PRICING.steps_before_cuts:
-            will_round_higher = round_up(root.best.bound) < master.cost - PRICING.near_fit
-            return master.overuse < PRICING.near_fit and will_round_higher
+        is_slow = "crossing" in self._classes and root.work > self._parameters.work_before_crossings
+        if (self._has_blossoms or is_slow) and root.steps >= self._parameters.steps_before_cuts:
+            will_round_higher = round_up(root.best.bound) < master.cost - self._parameters.near_fit
+            return master.overuse < self._parameters.near_fit and will_round_higher
         return True
 
     def _look_for_routings(self) -> None:
         """Early prices are poor guides, but where steps are slow a first routing cannot wait."""
         run, root = self._run, self._root
-        is_due = self._any_routing or root.work > SCHEDULING.first_routing_due
+        is_due = self._any_routing or root.work > self._parameters.first_routing_due
         overdue = run.upper == math.inf and is_due
         self._head_start.take_turn(root.work)
-        if root.steps % SCHEDULING.steps_between_heuristics:
+        if root.steps % self._parameters.steps_between_heuristics:
             return
-        if overdue or root.steps >= SCHEDULING.steps_before_heuristics:
+        if overdue or root.steps >= self._parameters.steps_before_heuristics:
             self.incumbent.catch_up()
             guide = Guide(root)
-            share = SCHEDULING.share_while_overdue if overdue else SCHEDULING.share_while_pricing
+            share = (
+                self._parameters.share_while_overdue
+                if overdue
+                else self._parameters.share_while_pricing
+            )
             while self._heuristics.work < share * root.work:
                 self._heuristics.step(guide, run.limits)
                 if run.closed or (overdue and run.upper < math.inf):
@@ -184,14 +192,14 @@ class Pipeline:
 
     def _count_vias(self, _: Limits) -> Iterator[float]:
         """Bound the number of vias, then price at rising via costs while that lifts the bound."""
-        self._shared.heuristic_share = SCHEDULING.share_beside_via_count
+        self._shared.heuristic_share = self._parameters.share_beside_via_count
         # Negotiation, too, does far better with vias at a moderate cost.
         moderate = yield from self._price_vias_at(self._via_costs[:2][-1], None)
         self._shared.guide = Guide(moderate)
         count, work = self._run.side_run(), 0.0
         for spent in Pipeline(expensive_vias.counting_vias(self._encoding), count).steps():
             yield spent
-            if (work := work + spent) > PRICING.via_count_work:
+            if (work := work + spent) > self._parameters.via_count_work:
                 break
         previous = -math.inf
         for cost in self._via_costs if count.lower < math.inf else ():
@@ -206,13 +214,15 @@ class Pipeline:
     ) -> Generator[float, None, ColumnGeneration]:
         packing = expensive_vias.rebated(self._encoding, self._root.best.packing, cost, count)
         generation = ColumnGeneration(packing, self._run.limits)  # it may become the root
-        yield from self._follow(generation, generation.converge(PRICING.steps_per_via_cost))
+        yield from self._follow(
+            generation, generation.converge(self._parameters.steps_per_via_cost)
+        )
         return generation
 
     def _branch_and_price(self, limits: Limits, on_resources: bool) -> Iterator[float]:
         run, shared = self._run, self._shared
         shared.heuristic_share = 1
-        yield SCHEDULING.work_before_branching
+        yield self._parameters.work_before_branching
         run.enter("search")
         tree = BranchAndPrice(
             self.incumbent, self._root, self._plain, self._prover.root, self._classes, on_resources

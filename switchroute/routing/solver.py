@@ -9,7 +9,7 @@ from switchroute.model.options import require_choice
 from switchroute.routing.arc_lp.bound import lp_bound
 from switchroute.routing.conflict import explain_infeasibility
 from switchroute.routing.cutting_planes.separators.selection import CLASSES
-from switchroute.routing.parameters import PRICING
+from switchroute.routing.parameters import DEFAULTS, Parameters
 from switchroute.routing.pipeline import Pipeline
 from switchroute.routing.problem.encoding import encode
 from switchroute.routing.problem.models import routing_model
@@ -19,32 +19,34 @@ from switchroute.routing.warm_up import help_with_compiling
 Routable = Switchbox | Channel | GraphPacking | RoutingGraph
 
 
-def solve(instance: Routable, run: Run, start: Result | None) -> None:
+def solve(
+    instance: Routable, run: Run, start: Result | None, parameters: Parameters = DEFAULTS
+) -> None:
     _require_routing_cuts(run)
     with help_with_compiling(run.limits) if run.options.threads > 1 else nullcontext():
-        _route(instance, run, start)
+        _route(instance, run, start, parameters)
 
 
-def _route(instance: Routable, run: Run, start: Result | None) -> None:
+def _route(instance: Routable, run: Run, start: Result | None, parameters: Parameters) -> None:
     nets = start.nets if start else None
     if isinstance(instance, Channel):
         from switchroute.routing.channel.tracks import fewest_tracks, first_routing
 
         if instance.tracks is None:
-            fewest_tracks(instance, run, start)
+            fewest_tracks(instance, run, start, parameters)
             if run.tracks is None or run.solution is None:
                 return
             nets = run.solution.nets
         else:
             run.tracks = instance.tracks
-            nets = nets or first_routing(instance, run)
+            nets = nets or first_routing(instance, run, parameters)
         instance = instance.box(run.tracks)
-    encoding = encode(instance, run)
+    encoding = encode(instance, run, parameters)
     if isinstance(instance, Switchbox) and run.solution:  # whose bound a time limit must not lose
         run.raise_bound(encoding.distance_bound())
     if nets is not None:
         encoding.offer_edges(encoding.edges_of(nets), run)
-    if encoding.packing_bytes > min(PRICING.max_packing_bytes, spare_bytes()):
+    if encoding.packing_bytes > min(parameters.max_packing_bytes, spare_bytes()):
         from switchroute.routing.unpriced import route_unpriced
 
         return route_unpriced(encoding, run, nets)
@@ -54,7 +56,9 @@ def _route(instance: Routable, run: Run, start: Result | None) -> None:
         explain_infeasibility(encoding, run)
 
 
-def bounds(instance: Routable, run: Run, formulation: str) -> None:
+def bounds(
+    instance: Routable, run: Run, formulation: str, parameters: Parameters = DEFAULTS
+) -> None:
     _require_routing_cuts(run)
     # Nets that share no node cannot be kept apart by edge variables alone.
     offered = ("ucb", "dcb") if routing_model(run.options.model).edge_disjoint else ("dcb",)
@@ -63,7 +67,7 @@ def bounds(instance: Routable, run: Run, formulation: str) -> None:
         if instance.tracks is None:
             raise InputError("the bound of a channel needs its number of tracks; give --tracks")
         instance = instance.box(instance.tracks)
-    lp_bound(encode(instance, run, compress=False), run, directed=formulation == "dcb")
+    lp_bound(encode(instance, run, parameters, compress=False), run, directed=formulation == "dcb")
 
 
 def _require_routing_cuts(run: Run) -> None:

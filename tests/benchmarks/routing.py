@@ -14,13 +14,12 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import fmean, geometric_mean
-from unittest.mock import patch
 
 import click
 
 import switchroute
 from switchroute.engine.scale import round_up
-from switchroute.routing.parameters import CUTS
+from switchroute.routing.parameters import Parameters
 from tests.benchmarks.tables import DATA, PUBLISHED, header, line
 from tests.routing.boxes import classic, generated_boxes, layered
 from tests.routing.solving import encoded, root_loop
@@ -104,10 +103,10 @@ def table3():
         line(name, *cells)
 
 
-def root_loops(boxes, model="knock-knee", cuts=None):
+def root_loops(boxes, model="knock-knee", **options):
     """For each box: the bounds before and after the root loop, and the seconds of both stages."""
     for box in boxes:
-        encoding, run = encoded(box, model, layers=layers_of(box.name), cuts=cuts)
+        encoding, run = encoded(box, model, layers=layers_of(box.name), **options)
         started = time.perf_counter()
         plain, generation = root_loop(encoding, run)
         yield (
@@ -145,8 +144,10 @@ def classes():
         )
     header("The root loop in crossed", "box", "optimum", "LP", "crossing", "s", "with ladder", "s")
     for name, optimum in CROSSED.items():
-        with patch.dict(vars(CUTS), max_ladder_nodes=0):
-            [(plain, alone, alone_seconds)] = root_loops([layered(name)], "crossed")
+        no_ladders = Parameters(max_ladder_nodes=0)
+        [(plain, alone, alone_seconds)] = root_loops(
+            [layered(name)], "crossed", parameters=no_ladders
+        )
         [(_, both, seconds)] = root_loops([layered(name)], "crossed")
         yield max(alone, both) <= optimum
         line(name, optimum, f"{plain:.2f}", f"{alone:.2f}", alone_seconds, f"{both:.2f}", seconds)

@@ -18,14 +18,14 @@ from switchroute.check.rules import rules_for
 from switchroute.model import Channel, EdgeRule, Options
 from switchroute.routing.cutting_planes.separators.blossom import violated_blossoms
 from switchroute.routing.cutting_planes.separators.selection import CLASSES
-from switchroute.routing.parameters import CUTS, PRICING, SEARCH
+from switchroute.routing.parameters import Parameters
 from switchroute.routing.search import branch_and_price
 from tests.benchmarks.tables import DATA
 from tests.check.proofs import certified, kinds, mutated
 from tests.cli.running import CASES
 from tests.routing.boxes import classic, crowded, on_one_layer, parse, small_box
 from tests.routing.flow_mip import flow_mip
-from tests.routing.solving import encoded, override, root_loop, without_heuristics
+from tests.routing.solving import encoded, root_loop, without_heuristics
 from tests.routing.test_hard_inputs import as_packing, board
 
 
@@ -98,20 +98,19 @@ def test_the_refutations_of_the_mazes_are_checked(name):
 
 def test_a_search_whose_prices_never_move_still_ends_in_a_proof(monkeypatch):
     without_heuristics(monkeypatch)
-    override(monkeypatch, PRICING, max_steps=0)
-    override(monkeypatch, CUTS, node_rounds=0, root_rounds=0)
+    parameters = Parameters(max_pricing_steps=0, node_rounds=0, root_rounds=0)
     monkeypatch.setattr(branch_and_price, "round_master", lambda *given: 0.0)
     box = parse("size 4 3; top 0 1 2 0; bottom 0 2 1 0; edge 1 1 2 1 1 2; left 0 3 0; right 0 3 0")
-    result = certified(box, cuts="none")
+    result = certified(box, cuts="none", parameters=parameters)
     assert is_proven(box, result) and kinds(result) == {"resource"}
     assert result.upper_bound == pytest.approx(flow_mip(box))
 
 
-def test_a_default_solve_keeps_only_the_first_nodes(monkeypatch):
+def test_a_default_solve_keeps_only_the_first_nodes():
     box = classic("augmented-dense")
     assert is_proven(box, switchroute.solve(box, threads=1))
-    override(monkeypatch, SEARCH, max_recorded_nodes=0)
-    result = switchroute.solve(box, threads=1)
+    parameters = Parameters(max_recorded_nodes=0)
+    result = switchroute.solve(box, threads=1, parameters=parameters)
     verdict = switchroute.verify(box, result)
     assert (verdict.proven, verdict.certified_bound, kinds(result)) == (False, 468, {"blossom"})
 

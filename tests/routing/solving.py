@@ -11,21 +11,15 @@ from switchroute.routing.arc_lp import rounding
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.cutting_planes.root_loop import RootLoop
 from switchroute.routing.heuristics.scheduler import HeuristicScheduler
+from switchroute.routing.parameters import DEFAULTS
 from switchroute.routing.problem.encoding import encode
 from switchroute.routing.problem.incumbent import Incumbent
 
 
-def encoded(box, model="knock-knee", **options):
+def encoded(box, model="knock-knee", parameters=DEFAULTS, **options):
     """The box's encoding, and a run that checks nothing."""
     run = Run(box.name, Options(model, **options), lambda solution: None)
-    return encode(box, run), run
-
-
-def override(monkeypatch, parameters, **values):
-    """Change some of the router's frozen parameters for one test."""
-    for name, value in values.items():
-        assert hasattr(parameters, name)
-        monkeypatch.setitem(vars(parameters), name, value)
+    return encode(box, run, parameters), run
 
 
 def random_prices(packing, random):

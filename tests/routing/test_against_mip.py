@@ -6,11 +6,10 @@ from dataclasses import replace
 import pytest
 
 import switchroute
-from switchroute.routing.parameters import PRICING
+from switchroute.routing.parameters import Parameters
 from tests.cli.running import CASES
 from tests.routing.boxes import small_box
 from tests.routing.flow_mip import flow_mip
-from tests.routing.solving import override
 
 SIZES = {
     "knock-knee": {},
@@ -20,10 +19,12 @@ SIZES = {
 }
 
 
-def agree(box, model, searches=("auto", "branch-and-cut"), threads=1, **options):
+def agree(box, model, searches=("auto", "branch-and-cut"), threads=1, parameters=None, **options):
     expected = flow_mip(box, model, **options)
     for search in searches:
-        result = switchroute.solve(box, model, search=search, threads=threads, **options)
+        result = switchroute.solve(
+            box, model, search=search, threads=threads, parameters=parameters, **options
+        )
         switchroute.verify(box, result)
         assert result.status == ("infeasible" if expected is None else "optimal"), box.name
         assert result.upper_bound == pytest.approx(expected, abs=1e-6), box.name
@@ -48,10 +49,10 @@ def test_other_models(model):
 
 @pytest.mark.parametrize("model", ["knock-knee", "crossed"])
 @pytest.mark.parametrize("steiner_nodes", [0, 100], ids=["dual ascent", "Steiner solver"])
-def test_nets_too_large_for_a_recursion_get_valid_bounds(model, steiner_nodes, monkeypatch):
-    override(monkeypatch, PRICING, max_table_entries=0, max_steiner_nodes=steiner_nodes)
+def test_nets_too_large_for_a_recursion_get_valid_bounds(model, steiner_nodes):
+    parameters = Parameters(max_table_entries=0, max_steiner_nodes=steiner_nodes)
     for seed in range(300, 330):
-        agree(small_box(seed, **SIZES[model]), model)
+        agree(small_box(seed, **SIZES[model]), model, parameters=parameters)
 
 
 @pytest.mark.parametrize("model", ["manhattan", "aligned", "crossed"])

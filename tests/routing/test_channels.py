@@ -10,10 +10,9 @@ from switchroute.engine.run import Run
 from switchroute.model import Options
 from switchroute.routing.channel.attempt import TrackAttempt
 from switchroute.routing.channel.tracks import _density
-from switchroute.routing.parameters import CHANNELS
+from switchroute.routing.parameters import Parameters
 from tests.cli.running import CASES
 from tests.routing.boxes import random_channel
-from tests.routing.solving import override
 
 
 def until_routed(channel, tracks, *model, **options):
@@ -54,13 +53,15 @@ def test_an_assignment_to_tracks_is_a_routing_in_every_model(model, layers):
     for seed in range(12):
         channel, run = random_channel(40, 18, 8, seed), Run("", Options(model, layers), None)
         density = _density(channel)
-        assert TrackAttempt(channel, density + 1, density, run).construct(2), seed
+        assert TrackAttempt(channel, density + 1, density, run, Parameters()).construct(2), seed
 
 
-def test_a_routing_is_squeezed_below_the_density(monkeypatch):
-    override(monkeypatch, CHANNELS, small_bytes=0, max_probe_bytes=0)
+def test_a_routing_is_squeezed_below_the_density():
+    parameters = Parameters(small_bytes=0, max_probe_bytes=0)
     channel = random_channel(60, 28, 12, seed=1)
-    assert until_routed(channel, _density(channel) - 1, "crossed").tracks < _density(channel)
+    assert until_routed(
+        channel, _density(channel) - 1, "crossed", parameters=parameters
+    ).tracks < _density(channel)
 
 
 def test_a_channel_of_2000_columns_with_its_tracks_given():

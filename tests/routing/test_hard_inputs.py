@@ -12,12 +12,12 @@ from switchroute.engine.scale import CostScale
 from switchroute.generate import generate
 from switchroute.model import Block, EdgeRule, GraphPacking, Net, Pin, Switchbox, WeightedGraph
 from switchroute.routing import pipeline
-from switchroute.routing.parameters import CUTS, PRICING, SCHEDULING
+from switchroute.routing.parameters import Parameters
 from switchroute.routing.problem import planarity
 from tests.cli.running import CASES
 from tests.routing.boxes import classic, crowded, layered, small_box, with_three_more_nets
 from tests.routing.flow_mip import flow_mip, grid_edges
-from tests.routing.solving import encoded, override, without_heuristics
+from tests.routing.solving import encoded, without_heuristics
 
 
 def solved(name, *model, **options):
@@ -135,7 +135,7 @@ def test_a_board_that_is_built_around_a_routing_is_never_refuted(seed):
 def test_crossings_that_walls_and_mirror_images_force():
     assert solved("walled-crossing.sbx", "crossed", layers=1) == ("infeasible", None)
     same, mirrored = [["a", "b", "c"]] * 2, [["a", "b", "c"], ["c", "b", "a"]]
-    assert planarity._no_order_fits(same) and not planarity._no_order_fits(mirrored)
+    assert planarity._no_order_fits(same, 1000) and not planarity._no_order_fits(mirrored, 1000)
 
 
 def as_packing(box, layers=2):
@@ -180,9 +180,9 @@ def test_branching_on_resources_agrees_with_the_flow_mip(monkeypatch):
 
 
 def test_pricing_that_crawls_goes_on_beside_the_heuristics(monkeypatch):
-    override(monkeypatch, SCHEDULING, sparse_from=0)
-    override(monkeypatch, PRICING, slow_work=0, slow_steps=2, min_gap_closed=1e9)
-    override(monkeypatch, CUTS, max_parity_nodes=0)
+    parameters = Parameters(
+        sparse_from=0, slow_work=0, slow_steps=2, min_gap_closed=1e9, max_parity_nodes=0
+    )
     steps, finish = [], pipeline.Pipeline._finish_pricing
     monkeypatch.setattr(
         pipeline.Pipeline,
@@ -190,25 +190,29 @@ def test_pricing_that_crawls_goes_on_beside_the_heuristics(monkeypatch):
         lambda *given: (steps.append(w) or w for w in finish(*given)),
     )
     box = classic("difficult")
-    result = switchroute.solve(box, threads=1, start=switchroute.solve(box, gap=0.5, threads=1))
+    result = switchroute.solve(
+        box, threads=1, parameters=parameters, start=switchroute.solve(box, gap=0.5, threads=1)
+    )
     assert steps and switchroute.verify(box, result).certified_bound == result.upper_bound == 464
 
 
-def test_a_large_box_is_routed_before_it_is_priced(monkeypatch):
-    override(monkeypatch, SCHEDULING, sparse_from=0)
+def test_a_large_box_is_routed_before_it_is_priced():
+    parameters = Parameters(sparse_from=0)
     box, events = generate(40, 30, routable=True), []
-    result = switchroute.solve(box, gap=0.02, progress=events.append, threads=1)
+    result = switchroute.solve(
+        box, gap=0.02, parameters=parameters, progress=events.append, threads=1
+    )
     assert next(each for each in events if getattr(each, "upper_bound", None)).phase == "route"
     assert result.gap <= 0.02
 
 
 @pytest.mark.parametrize("model", ["knock-knee", "manhattan", "aligned", "crossed"])
-def test_what_is_too_large_to_price_gets_a_routing_and_a_valid_bound(model, monkeypatch):
+def test_what_is_too_large_to_price_gets_a_routing_and_a_valid_bound(model):
     boxes = [small_box(seed, largest=5, most_nets=3, layers=2) for seed in range(40)]
     optima = [switchroute.solve(box, model).upper_bound for box in boxes]
-    override(monkeypatch, PRICING, max_packing_bytes=-1)
+    parameters = Parameters(max_packing_bytes=-1)
     for box, optimum in zip(boxes, optima, strict=True):
         if optimum is not None:
-            result = switchroute.solve(box, model, time_limit=20)
+            result = switchroute.solve(box, model, time_limit=20, parameters=parameters)
             switchroute.verify(box, result)
             assert result.lower_bound <= optimum + 1e-9 <= result.upper_bound + 2e-9, box.name

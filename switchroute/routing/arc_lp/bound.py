@@ -14,7 +14,6 @@ from switchroute.routing.cutting_planes.separators.interface import Loop
 from switchroute.routing.cutting_planes.separators.selection import chosen_classes
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.restarts import Restarts
-from switchroute.routing.parameters import CUTS, PRICING
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.preprocess import find_infeasibility, fix_behind_critical_cuts
@@ -26,7 +25,7 @@ _VERTEX_COLUMNS = 2000
 def lp_bound(encoding: Encoding, run: Run, directed: bool) -> None:
     """The prices and a routing only choose the first columns; the rest are priced in."""
     classes = chosen_classes(encoding, run.options, Loop.BOUNDS)
-    packing = encoding.packing
+    packing, parameters = encoding.packing, encoding.parameters
     proof = find_infeasibility(encoding)
     if proof and "steiner-cut" in classes:
         run.prove_infeasible(proof.reason, proof.nets)
@@ -39,19 +38,21 @@ def lp_bound(encoding: Encoding, run: Run, directed: bool) -> None:
     run.enter("lp")
     incumbent = Incumbent(encoding, run.side_run())
     generation = ColumnGeneration(packing, run.limits)
-    for _ in generation.converge(PRICING.steps_before_lp_bound):
+    for _ in generation.converge(parameters.steps_before_lp_bound):
         pass
     if generation.steps:
         guide = Guide(generation)
         incumbent.note_conflicts(guide.master.sample(run.random))
         Restarts(incumbent, run.random).step(guide, run.limits)
-    first = generation.best.within(CUTS.first_columns * packing.typical_weight) | incumbent.arcs()
+    first = (
+        generation.best.within(parameters.first_columns * packing.typical_weight) | incumbent.arcs()
+    )
     if not directed:
         first |= first[:, encoding.graph.twin]
     columns = ArcColumns(packing, packing.allowed, directed)
     active = first[columns.net, columns.arc]
     loop = build_loop(encoding, columns, run, classes, incumbent.conflicts, active)
-    if columns.count > CUTS.max_simplex_columns:
+    if columns.count > parameters.max_simplex_columns:
         _approach(loop)
     solve_relaxation(loop)
 

@@ -19,7 +19,6 @@ from switchroute.routing.column_generation.lagrangian import LagrangianBound
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
 from switchroute.routing.cutting_planes.separators.interface import Loop
 from switchroute.routing.cutting_planes.separators.selection import chosen_classes
-from switchroute.routing.parameters import CUTS, SEARCH
 from switchroute.routing.problem.incumbent import Incumbent
 
 
@@ -36,16 +35,18 @@ def branch_and_cut(
         partial(round_arc_lp, incumbent, lagrangian, columns),
         priority=(is_via & encoding.model.free_layers).astype(np.int64),
         max_cost=target,
-        root_limit=RoundLimit(stall_rounds=SEARCH.root_stall_rounds),
+        root_limit=RoundLimit(stall_rounds=encoding.parameters.root_stall_rounds),
     )
 
 
 def _eliminate(lagrangian: LagrangianBound, target: float, limits: Limits) -> Flags:
     """The arcs that survive at many good prices. Each one spared saves the simplex much more."""
-    arcs = lagrangian.surviving(target)
-    for _ in range(SEARCH.elimination_passes if arcs.sum() > CUTS.max_simplex_columns else 0):
+    arcs, parameters = lagrangian.surviving(target), lagrangian.packing.parameters
+    for _ in range(
+        parameters.elimination_passes if arcs.sum() > parameters.max_simplex_columns else 0
+    ):
         generation = ColumnGeneration(replace(lagrangian.packing, allowed=arcs), limits)
-        for _ in generation.converge(SEARCH.elimination_steps):
-            if generation.is_within(CUTS.near_optimal):
+        for _ in generation.converge(parameters.elimination_steps):
+            if generation.is_within(parameters.near_optimal):
                 arcs = arcs & generation.best.surviving(target)
     return arcs

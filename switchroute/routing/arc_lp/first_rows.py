@@ -14,7 +14,6 @@ from switchroute.graphs.multicut import GapPaths
 from switchroute.routing.cutting_planes.arc_columns import FORMULATION, ArcColumns
 from switchroute.routing.cutting_planes.separators.partition import grown_trees
 from switchroute.routing.cutting_planes.separators.planar_nets import PlanarNets
-from switchroute.routing.parameters import CUTS
 
 
 def pin_rows(columns: ArcColumns) -> Iterator[Cut]:
@@ -56,8 +55,8 @@ def spread_partitions(planar: PlanarNets) -> Iterator[Cut]:
     """For each net, a few partitions into single pins, each avoiding the edges of those before."""
     for net in planar.nets:
         dual, weight = planar.dual(net), planar.columns.has_edge(net).astype(float)
-        for _ in range(CUTS.first_partitions if len(dual.gaps) > 2 else 0):
-            trees = list(grown_trees(GapPaths(dual, weight), reach=np.inf))
+        for _ in range(planar.parameters.first_partitions if len(dual.gaps) > 2 else 0):
+            trees = list(grown_trees(GapPaths(dual, weight), planar.parameters, reach=np.inf))
             if trees:
                 cuts = [planar.multicut(net, tree) for tree in trees]
                 cut = min(cuts, key=lambda cut: (-cut.parts, weight[cut.edges].sum()))

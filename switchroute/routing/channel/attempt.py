@@ -13,7 +13,7 @@ from switchroute.routing import work
 from switchroute.routing.channel import doglegs, wires
 from switchroute.routing.feasibility import FeasibilityProbe
 from switchroute.routing.heuristics.sparse_search import SparseSearch
-from switchroute.routing.parameters import CHANNELS
+from switchroute.routing.parameters import Parameters
 from switchroute.routing.problem.encoding import encode
 from switchroute.routing.problem.routing_graph import LAYER
 
@@ -24,10 +24,15 @@ class TrackAttempt:
     `roomier` is an attempt with one track more, whose routing it may squeeze.
     """
 
-    def __init__(self, channel: Channel, tracks: int, density: int, run: Run) -> None:
+    def __init__(
+        self, channel: Channel, tracks: int, density: int, run: Run, parameters: Parameters
+    ) -> None:
         self._channel, self.tracks, self._density = channel, tracks, density
         self.run = run.side_run(partial(check_solution, channel, run.options, tracks=tracks))
-        self.encoding = encode(channel.box(tracks), self.run)
+        self.encoding, self._parameters = (
+            encode(channel.box(tracks), self.run, parameters),
+            parameters,
+        )
         self.run.raise_bound(self.encoding.distance_bound())
         self.roomier: TrackAttempt | None = None
         self._doglegs, self._squeezes = self._assign_tracks(), self._squeeze()
@@ -42,11 +47,11 @@ class TrackAttempt:
 
     @property
     def can_be_priced(self) -> bool:
-        return self.encoding.packing_bytes <= CHANNELS.max_probe_bytes
+        return self.encoding.packing_bytes <= self._parameters.max_probe_bytes
 
     @property
     def is_small(self) -> bool:
-        return self.encoding.packing_bytes <= CHANNELS.small_bytes
+        return self.encoding.packing_bytes <= self._parameters.small_channel_bytes
 
     def construct(self, budget: float) -> bool | None:
         """Only look for an assignment to tracks, with about this much work."""
@@ -56,11 +61,11 @@ class TrackAttempt:
     def pursue(self, budget: float) -> bool | None:
         """Give each way about this much work; the exact solver has it first on a small channel."""
         is_small = self.is_small
-        self._spend(self._doglegs, budget * CHANNELS.small_share if is_small else budget)
+        self._spend(self._doglegs, budget * self._parameters.small_share if is_small else budget)
         if self.roomier and not is_small:
             self._spend(self._squeezes, budget)
         if self.can_be_priced and self.run.is_feasible is None:
-            self._probe.pursue(budget if is_small else budget * CHANNELS.probe_share)
+            self._probe.pursue(budget if is_small else budget * self._parameters.probe_share)
         elif not self.roomier and self.run.is_feasible is None:
             self._spend(self._sparse.first_routing(), budget)
         return self.run.is_feasible
@@ -88,12 +93,12 @@ class TrackAttempt:
             return
         pins = wires.pin_rows(self._channel, encoding)
         assignment = doglegs.left_edge(pins, self.tracks, int(self.run.random.integers(2**30)))
-        may_overlap, moves = wires.has_two_vertical_layers(encoding), CHANNELS.first_moves
+        may_overlap, moves = wires.has_two_vertical_layers(encoding), self._parameters.first_moves
         while not (may_overlap and _tracks_end_apart(assignment)) and not doglegs.remove_overlaps(
-            assignment, moves
+            assignment, moves, self._parameters
         ):
             yield work.track_moves(moves, self.tracks)
-            moves, may_overlap = min(2 * moves, CHANNELS.max_moves), False
+            moves, may_overlap = min(2 * moves, self._parameters.max_moves), False
         encoding.offer_edges(wires.edges_of(assignment, encoding), self.run)
 
     def _squeeze(self) -> Iterator[float]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from switchroute.graphs.arrays import Floats, Ints
 from switchroute.jit import inner, kernel
-from switchroute.routing.parameters import CHANNELS
+from switchroute.routing.parameters import Parameters
 
 NO_NET = -1
 _MOVES_PER_LOOK = 2000  # between two listings of the columns in conflict
@@ -72,14 +72,14 @@ def left_edge(pins: Ints, tracks: int, seed: int) -> Assignment:
     )
 
 
-def remove_overlaps(assignment: Assignment, moves: int) -> bool:
+def remove_overlaps(assignment: Assignment, moves: int, parameters: Parameters) -> bool:
     """Search on for so many moves at most; True once no wires overlap."""
     settings = _Settings(
         moves,
-        CHANNELS.temperature,
-        CHANNELS.wire_cost,
-        CHANNELS.tries_per_weighting,
-        CHANNELS.weight_decay,
+        parameters.move_temperature,
+        parameters.dogleg_cost,
+        parameters.tries_per_weighting,
+        parameters.weight_decay,
     )
     return _search(assignment, settings) == 0
 

@@ -8,13 +8,13 @@ from switchroute.engine.limits import Stopped
 from switchroute.engine.run import Evidence, Run
 from switchroute.model import Channel, Result, RoutedNet
 from switchroute.routing.channel.attempt import TrackAttempt
-from switchroute.routing.parameters import CHANNELS
+from switchroute.routing.parameters import Parameters
 from switchroute.routing.problem.models import routing_model
 
 
-def fewest_tracks(channel: Channel, run: Run, start: Result | None) -> None:
+def fewest_tracks(channel: Channel, run: Run, start: Result | None, parameters: Parameters) -> None:
     """Leave the run with a routing in the fewest tracks, once one fewer is proven too few."""
-    search = _TrackSearch(channel, run)
+    search = _TrackSearch(channel, run, parameters)
     if start is not None and start.tracks is not None:
         attempt = search.attempt(start.tracks)
         attempt.encoding.offer_edges(attempt.encoding.edges_of(start.nets), attempt.run)
@@ -24,14 +24,16 @@ def fewest_tracks(channel: Channel, run: Run, start: Result | None) -> None:
     search.descend()
 
 
-def first_routing(channel: Channel, run: Run) -> tuple[RoutedNet, ...] | None:
+def first_routing(
+    channel: Channel, run: Run, parameters: Parameters
+) -> tuple[RoutedNet, ...] | None:
     """One in the channel's own tracks, unless there is none."""
     assert channel.tracks is not None
-    attempt = TrackAttempt(channel, channel.tracks, _density(channel), run)
-    work = CHANNELS.first_work
+    attempt = TrackAttempt(channel, channel.tracks, _density(channel), run, parameters)
+    work = parameters.first_track_work
     while attempt.pursue(work) is None:
         run.raise_bound(attempt.run.lower)
-        work = min(2 * work, CHANNELS.max_work)
+        work = min(2 * work, parameters.max_track_work)
     return attempt.run.solution.nets if attempt.run.solution else None
 
 
@@ -41,8 +43,8 @@ class _TrackSearch:
     A routing stretches to any more tracks, so a count that is too few settles all below it.
     """
 
-    def __init__(self, channel: Channel, run: Run) -> None:
-        self._channel, self._run = channel, run
+    def __init__(self, channel: Channel, run: Run, parameters: Parameters) -> None:
+        self._channel, self._run, self._parameters = channel, run, parameters
         self._attempts: dict[int, TrackAttempt] = {}
         self._density = _density(channel)
         self._refutation: Evidence | None = None  # that of `least` - 1, unless a cut shows it
@@ -52,7 +54,9 @@ class _TrackSearch:
     def attempt(self, tracks: int) -> TrackAttempt:
         if tracks not in self._attempts:
             self._run.enter(f"{tracks} tracks")
-            self._attempts[tracks] = TrackAttempt(self._channel, tracks, self._density, self._run)
+            self._attempts[tracks] = TrackAttempt(
+                self._channel, tracks, self._density, self._run, self._parameters
+            )
         return self._attempts[tracks]
 
     def pursue(self, tracks: int, work: float) -> bool:
@@ -78,8 +82,8 @@ class _TrackSearch:
         """A routing at once, if an assignment to a few more tracks than the density gives one."""
         if self._run.solution or self.attempt(self._density).is_small:
             return
-        work = CHANNELS.construction_work * len(self._channel.top)
-        for spare in CHANNELS.spare_tracks:
+        work = self._parameters.construction_work * len(self._channel.top)
+        for spare in self._parameters.spare_tracks:
             tracks = self._density + spare
             if self._conclude(tracks, self.attempt(tracks).construct(work)):
                 return
@@ -88,7 +92,7 @@ class _TrackSearch:
         """Find any routing, from the density up. Each pass goes further and tries harder."""
         # That leaves two tracks for every column's pins to change places.
         most = self._density + 2 * len(self._channel.top)
-        work, reach = CHANNELS.first_work, CHANNELS.tracks_per_pass
+        work, reach = self._parameters.first_track_work, self._parameters.tracks_per_pass
         while self._run.solution is None:
             if self._least > most:
                 self._run.notice(f"there is no routing in up to {most} tracks; more were not tried")
@@ -98,18 +102,22 @@ class _TrackSearch:
                 if self.pursue(tracks, work):
                     break
             else:
-                work, reach = 2 * work, reach + CHANNELS.tracks_per_pass
+                work, reach = 2 * work, reach + self._parameters.tracks_per_pass
 
     def descend(self) -> None:
         """Try one track fewer, shortening the best routing meanwhile."""
-        run, work = self._run, CHANNELS.first_work
+        run, work = self._run, self._parameters.first_track_work
         while run.tracks is not None and self._least < run.tracks:
             best = self.attempt(run.tracks - 1).roomier = self._attempts[run.tracks]
             if not self.pursue(run.tracks - 1, work):
-                share = CHANNELS.share_of_small_best if best.is_small else CHANNELS.share_of_best
+                share = (
+                    self._parameters.share_of_small_best
+                    if best.is_small
+                    else self._parameters.share_of_best
+                )
                 best.improve(work * share)
                 run.adopt(best.run, run.tracks)
-                work = min(2 * work, CHANNELS.max_work)
+                work = min(2 * work, self._parameters.max_track_work)
         if self._refutation and self._refutation.bound == math.inf:
             run.fewer_tracks = self._refutation
 

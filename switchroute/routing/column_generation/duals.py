@@ -8,6 +8,9 @@ import numpy as np
 from switchroute.graphs.arrays import Floats
 from switchroute.routing.problem.packing import Packing
 
+# Binary places below a typical weight. So rounded, prices sum exactly.
+PRICE_BITS = 16
+
 
 def arc_costs(packing: Packing, prices: Floats) -> Floats:
     """What each arc costs each net; a single row serves all nets if they pay alike."""

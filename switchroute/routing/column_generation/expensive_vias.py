@@ -13,24 +13,24 @@ import numpy as np
 from switchroute.engine.cut import Witness
 from switchroute.engine.run import Run
 from switchroute.engine.scale import CostScale
-from switchroute.routing.parameters import PRICING
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.packing import Packing, Rebate
 
 
 def via_costs_to_try(encoding: Encoding) -> list[int]:
     """Rising costs below a via's own, or none unless it costs many times the median wire."""
-    weight, is_via = encoding.units, encoding.routing_graph.is_via
+    weight, is_via, parameters = encoding.units, encoding.routing_graph.is_via, encoding.parameters
     via = weight[is_via].max(initial=0)
     wire = 0 if is_via.all() or not via else np.median(weight[~is_via])
-    costs = (math.ceil(wires * wire) for wires in PRICING.wires_per_via)
-    return [cost for cost in costs if cost < via] if via >= PRICING.expensive_via * wire > 0 else []
+    costs = (math.ceil(wires * wire) for wires in parameters.wires_per_via)
+    return (
+        [cost for cost in costs if cost < via] if via >= parameters.expensive_via * wire > 0 else []
+    )
 
 
 def counting_vias(encoding: Encoding) -> Encoding:
     """The encoding in which a routing costs its number of vias."""
-    routing_graph = encoding.routing_graph
-    return Encoding(routing_graph, routing_graph.is_via.astype(float), CostScale(), encoding.model)
+    return replace(encoding, units=encoding.routing_graph.is_via.astype(float), scale=CostScale())
 
 
 def rebated(encoding: Encoding, packing: Packing, cost: int, count: Run | None) -> Packing:

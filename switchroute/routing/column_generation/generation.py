@@ -18,7 +18,6 @@ from switchroute.routing.column_generation import duals
 from switchroute.routing.column_generation.lagrangian import LagrangianBound, lagrangian_bound
 from switchroute.routing.column_generation.master import RestrictedMaster
 from switchroute.routing.column_generation.pricer import Pricer
-from switchroute.routing.parameters import CUTS, PRICING
 from switchroute.routing.problem.packing import Packing
 from switchroute.routing.problem.rows import DECISION, Rows
 from switchroute.routing.problem.tree_array import TreeArray
@@ -33,7 +32,7 @@ class ColumnGeneration:
     """
 
     def __init__(self, packing: Packing, limits: Limits, helper: Executor | None = None) -> None:
-        self.packing, self._limits = packing, limits
+        self.packing, self._limits, self._parameters = packing, limits, packing.parameters
         self._pricer = Pricer(packing, limits, helper)
         self.work, self.has_routing = 0.0, False
         self.best = self._price(np.zeros(len(packing.limits)))
@@ -41,7 +40,7 @@ class ColumnGeneration:
         self.steps = self._stalled_steps = self._farkas_steps_left = 0
         self._maze_router: Router | None = None
         self.master = RestrictedMaster(packing, self._columns(self.best))
-        self._penalty = PRICING.min_penalty
+        self._penalty = self._parameters.min_penalty
 
     @property
     def step_work(self) -> float:
@@ -51,12 +50,15 @@ class ColumnGeneration:
     def is_within(self, accuracy: float) -> bool:
         """Whether the master fits, and costs within this many typical weights of the bound."""
         gap = abs(self.master.cost - self.best.bound) / self.packing.typical_weight
-        return gap < accuracy and self.master.overuse < max(PRICING.accuracy, accuracy / 5)
+        return gap < accuracy and self.master.overuse < max(self._parameters.accuracy, accuracy / 5)
 
     @property
     def converged(self) -> bool:
         """Whether further steps would gain next to nothing."""
-        settled = self.is_within(PRICING.accuracy) or self._stalled_steps > PRICING.stall_limit
+        settled = (
+            self.is_within(self._parameters.accuracy)
+            or self._stalled_steps > self._parameters.stall_steps
+        )
         return self.best.proves_infeasible or (settled and not self._farkas_steps_left)
 
     def converge(self, max_steps: int) -> Iterator[float]:
@@ -69,9 +71,9 @@ class ColumnGeneration:
     def step(self) -> float:
         """Solve the master, price, and add the columns; returns the work done."""
         before = self.work
-        is_overused = self.master.overuse > PRICING.farkas_overuse and not self.has_routing
-        if self.steps == PRICING.farkas_after and is_overused:
-            self._farkas_steps_left = PRICING.farkas_steps
+        is_overused = self.master.overuse > self._parameters.farkas_overuse and not self.has_routing
+        if self.steps == self._parameters.farkas_after and is_overused:
+            self._farkas_steps_left = self._parameters.farkas_steps
         if self._farkas_steps_left:
             self._farkas_step()
         else:
@@ -83,15 +85,19 @@ class ColumnGeneration:
         typical, record = self.packing.typical_weight, self._record
         latest = self._generate(self._penalty, update_multipliers=True)
         gain = (latest.bound - record) / typical
-        self._stalled_steps = 0 if gain > PRICING.min_gain else self._stalled_steps + 1
-        penalty = self._penalty * (PRICING.penalty_growth if gain > 0 else PRICING.penalty_decay)
-        highest = PRICING.max_penalty * max(1, latest.prices.max() / typical)
-        self._penalty = min(max(PRICING.min_penalty, penalty), highest)
+        self._stalled_steps = (
+            0 if gain > self._parameters.min_step_gain else self._stalled_steps + 1
+        )
+        penalty = self._penalty * (
+            self._parameters.penalty_growth if gain > 0 else self._parameters.penalty_decay
+        )
+        highest = self._parameters.max_penalty * max(1, latest.prices.max() / typical)
+        self._penalty = min(max(self._parameters.min_penalty, penalty), highest)
 
     def _farkas_step(self) -> None:
         """Price the overuse alone. If no columns can remove it, the bound passes every cost."""
-        self._generate(PRICING.farkas_penalty, update_multipliers=False)
-        fits = self.master.overuse <= PRICING.accuracy / 2
+        self._generate(self._parameters.farkas_penalty, update_multipliers=False)
+        fits = self.master.overuse <= self._parameters.accuracy / 2
         self._farkas_steps_left = 0 if fits else self._farkas_steps_left - 1
 
     def _generate(self, penalty: float, update_multipliers: bool) -> LagrangianBound:
@@ -134,7 +140,7 @@ class ColumnGeneration:
         slack = packing.limits[first:] - self.master.cut_loads
         kept = np.zeros(0, np.int64)
         if packing.cuts:
-            is_useful = (prices[first:] > 0) | (slack < CUTS.max_kept_slack)
+            is_useful = (prices[first:] > 0) | (slack < self._parameters.max_kept_slack)
             kept = np.flatnonzero(is_useful | (packing.cuts.kind == DECISION))
             cuts = Rows.joined([packing.cuts.take(kept), cuts])
         prices = np.concatenate((prices[:first], prices[first + kept], fresh))
@@ -144,8 +150,8 @@ class ColumnGeneration:
         self.packing, self._maze_router = packing, None
         # A bound above the master's cost shows prices that lag behind; else long steps overshoot.
         if self.best.bound < self.master.cost + packing.typical_weight / 2:
-            penalty = PRICING.restart_penalty * prices.max() / packing.typical_weight
-            self._penalty = max(PRICING.min_penalty, penalty)
+            penalty = self._parameters.restart_penalty * prices.max() / packing.typical_weight
+            self._penalty = max(self._parameters.min_penalty, penalty)
         self.steps = self._stalled_steps = self._farkas_steps_left = 0
         latest = self._price(prices)
         self._record = latest.bound

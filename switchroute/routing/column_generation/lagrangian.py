@@ -23,9 +23,9 @@ from switchroute.graphs.graph import Subgraph
 from switchroute.graphs.joins import DoubledGraph, JoinTable
 from switchroute.graphs.steiner_dp import SteinerTable
 from switchroute.routing.column_generation import duals
+from switchroute.routing.column_generation.duals import PRICE_BITS
 from switchroute.routing.column_generation.pricer import Costs, Pricer
-from switchroute.routing.parameters import PRICING
-from switchroute.routing.problem.packing import Packing, exact_plan
+from switchroute.routing.problem.packing import Packing
 from switchroute.routing.problem.tree_array import TreeArray
 
 # Shrinks a sum of floats by more than its rounding errors can have added.
@@ -48,7 +48,7 @@ class NetBound:
             cost = np.where(part.usable, cost[part.arcs], np.inf)
             point_cost = point_cost[:, part.nodes]
         self._graph, self._terminals = graph, terminals
-        self.plan = plan = exact_plan(len(terminals), packing.on_one_face[net], graph.nodes)
+        self.plan = plan = packing.exact_plan(net, graph.nodes)
         self._table: JoinTable | SteinerTable | None = None
         if plan and layers and net in costs.joins:
             self._table = JoinTable(
@@ -161,7 +161,7 @@ def lagrangian_bound(
     packing: Packing, prices: Floats, limits: Limits, pricer: Pricer | None = None
 ) -> LagrangianBound:
     """Solve every net at these prices, first rounded to binary fractions so that sums are exact."""
-    quantum = 2.0 ** (math.floor(math.log2(packing.typical_weight)) - PRICING.price_bits)
+    quantum = 2.0 ** (math.floor(math.log2(packing.typical_weight)) - PRICE_BITS)
     prices = np.rint(prices / quantum) * quantum
     prices = np.floor(duals.capped(packing, prices) / quantum) * quantum
     # At capped prices, only an arc that is not allowed can cost less than 0.

@@ -8,7 +8,7 @@ from switchroute.engine.limits import Limits
 from switchroute.engine.run import Run
 from switchroute.graphs.arrays import Floats, Ints
 from switchroute.model import Options, SteinerProblem, WeightedGraph
-from switchroute.routing.parameters import PRICING
+from switchroute.routing.column_generation.duals import PRICE_BITS
 from switchroute.routing.problem.packing import Packing
 
 
@@ -36,7 +36,7 @@ def cheapest_large_tree(packing: Packing, net: int, cost: Floats, limits: Limits
     rest = cost - on_node[graph.head]
     on_edge = np.minimum(rest[graph.forward], rest[graph.twin[graph.forward]])
     edges = np.flatnonzero(on_edge < np.inf)
-    scale = 2.0 ** (PRICING.price_bits + 3) / 2 ** np.floor(np.log2(packing.typical_weight))
+    scale = 2.0 ** (PRICE_BITS + 3) / 2 ** np.floor(np.log2(packing.typical_weight))
     one, other = (ends[edges].tolist() for ends in graph.ends)
     weighted = WeightedGraph(
         tuple(range(graph.nodes)),

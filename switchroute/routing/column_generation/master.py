@@ -12,7 +12,6 @@ import numpy as np
 from switchroute.graphs.arrays import Flags, Floats, Ints, unsigned
 from switchroute.jit import inner, kernel
 from switchroute.routing import work
-from switchroute.routing.parameters import PRICING
 from switchroute.routing.problem.packing import Packing
 from switchroute.routing.problem.tree_array import TreeArray
 
@@ -56,7 +55,7 @@ class RestrictedMaster:
     """
 
     def __init__(self, packing: Packing, trees: TreeArray) -> None:
-        self._packing = packing
+        self._packing, self.parameters = packing, packing.parameters
         self.trees, self.convex_weights = trees, np.ones(len(trees))
         self.prices = np.zeros(len(packing.limits))
         self.cost = self.overuse = np.inf
@@ -151,8 +150,10 @@ class RestrictedMaster:
         usage = weights.repeat(columns.size) * columns.amounts
         over = np.bincount(columns.rows, usage, len(columns.room)) - columns.room
         point = _Point(weights, np.empty(len(weights)), over, self._multipliers + penalty * over)
-        period = PRICING.sweeps_per_update if update_multipliers else PRICING.sweeps + 1
-        _minimise(columns, point, np.zeros(len(over)), penalty, PRICING.sweeps, period)
+        period = (
+            self.parameters.sweeps_per_update if update_multipliers else self.parameters.sweeps + 1
+        )
+        _minimise(columns, point, np.zeros(len(over)), penalty, self.parameters.sweeps, period)
         if update_multipliers:
             self._multipliers = np.maximum(point.prices - penalty * over, 0)
         self.prices = self._multipliers if update_multipliers else np.maximum(point.prices, 0)
@@ -160,11 +161,11 @@ class RestrictedMaster:
         self.cost = float(columns.cost @ weights) + self._packing.rebate.total
         first = columns.first[:-1]
         order = np.lexsort((np.where(weights > 0, -np.inf, point.priced_cost), net))
-        last = first + np.add.reduceat(weights > 0, first) + PRICING.spare_columns
+        last = first + np.add.reduceat(weights > 0, first) + self.parameters.spare_columns
         self._useful = order[np.arange(len(order)) < last[net]]
-        return work.master_sweeps(PRICING.sweeps, len(columns.rows)) + work.cut_coefficients(
-            *self._loads.shape
-        )
+        return work.master_sweeps(
+            self.parameters.sweeps, len(columns.rows)
+        ) + work.cut_coefficients(*self._loads.shape)
 
 
 @kernel

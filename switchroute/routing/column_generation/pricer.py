@@ -19,7 +19,6 @@ from switchroute.graphs.steiner_dp import (
 )
 from switchroute.routing import work
 from switchroute.routing.column_generation.large_nets import cheapest_large_tree
-from switchroute.routing.parameters import PRICING
 from switchroute.routing.problem.packing import Packing
 
 
@@ -61,10 +60,10 @@ class Pricer:
     """
 
     def __init__(self, packing: Packing, limits: Limits, helper: Executor | None = None) -> None:
-        self._limits, self._plans = limits, packing.plans
+        self._limits, self._plans, self._parameters = limits, packing.plans, packing.parameters
         self._works = pricing_work(packing)
         self.work = work.PRICING_CALL + float(self._works.sum())
-        self.helper = helper if self.work > PRICING.min_parallel_work else None
+        self.helper = helper if self.work > self._parameters.min_parallel_work else None
         self._doubled: DoubledGraph | None = None
         self._paid: dict[int, Ints] = {}  # the joins that each net paid for in the last solve
         lanes: list[list[int]] = [[], []] if self.helper else [[]]
@@ -76,7 +75,7 @@ class Pricer:
         batches: list[tuple[Plan | None, list[int]]] = []
         for net in nets:  # by falling work, so that a batch's first plan mostly serves the rest
             plan, (latest, members) = self._plans[net], batches[-1] if batches else (None, [])
-            is_short = self._works[members].sum() < PRICING.max_batch_work
+            is_short = self._works[members].sum() < self._parameters.max_batch_work
             if plan and latest and is_short and latest.includes(plan):
                 members.append(net)
             else:

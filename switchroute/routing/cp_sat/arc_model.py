@@ -19,10 +19,9 @@ from switchroute.routing.column_generation.lagrangian import SAFELY_BELOW, Lagra
 from switchroute.routing.cp_sat.rules import RuleClauses
 from switchroute.routing.cp_sat.sat import SatModel, grouped, negated
 from switchroute.routing.cp_sat.windings import Path, add_windings
-from switchroute.routing.parameters import SEARCH
 from switchroute.routing.problem.interleaving import Interleaving
-from switchroute.routing.problem.packing import exact_plan
 
+_RESOLUTION = 2000  # parts of the slack: rounding to them loses next to nothing
 _PARAMETERS = (
     "linearization_level:0 cp_model_presolve:false cp_model_probing_level:0 symmetry_level:0"
 )
@@ -47,8 +46,8 @@ class _Identity:
 
     def parts(self, amount: Floats) -> Ints:
         """Amounts as whole parts of the slack; more than all of it is one part too many."""
-        scaled = amount / max(self.slack, 1e-9) * SEARCH.slack_resolution * (1 - 1e-9)
-        return np.minimum(scaled, SEARCH.slack_resolution + 1).astype(np.int64)
+        scaled = amount / max(self.slack, 1e-9) * _RESOLUTION * (1 - 1e-9)
+        return np.minimum(scaled, _RESOLUTION + 1).astype(np.int64)
 
     def reduced_costs(self, net: int, part: Subgraph) -> Floats:
         """For each of the net's pins but the root, those of the part's arcs on the way to it."""
@@ -88,7 +87,10 @@ class ArcModel:
             self._rules = RuleClauses(self._model, self._packing, taken, self._variables)
         if interleaving:
             self._add_crossings(interleaving)
-            if interleaving.is_one_layer and len(self._paths) <= SEARCH.max_winding_paths:
+            if (
+                interleaving.is_one_layer
+                and len(self._paths) <= self._packing.parameters.max_winding_paths
+            ):
                 add_windings(
                     self._model, self._packing.graph, interleaving.coordinates, self._paths
                 )
@@ -97,7 +99,7 @@ class ArcModel:
             self._model.linear(variables, factors, most=int(target) - self._full_cost)
             for identity in self._identities:
                 flags, parts = np.array(identity.spent, np.int64).reshape(-1, 2).T.tolist()
-                most = SEARCH.slack_resolution if identity.slack >= 0 else -1
+                most = _RESOLUTION if identity.slack >= 0 else -1
                 self._model.linear(flags, parts, most=most)
 
     def solve(
@@ -143,7 +145,7 @@ class ArcModel:
         packing, model = self._packing, self._model
         part = subgraph(packing.graph, chosen, packing.terminals[net])
         graph, terminals = part.graph, part.terminals
-        plan = exact_plan(len(terminals), packing.on_one_face[net], graph.nodes)
+        plan = packing.exact_plan(net, graph.nodes)
         self._work += work.sat_net(plan, len(terminals), graph.nodes) * len(self._identities)
         reduced = [(each, each.reduced_costs(net, part)) for each in self._identities]
         on_path = np.all(
@@ -193,7 +195,7 @@ class ArcModel:
     def _add_reduced_cost(self, identity: _Identity, variables: Ints, reduced_cost: Floats) -> None:
         """A ladder of flags "the net's reduced cost is at least this", which each arc climbs."""
         parts = identity.parts(reduced_cost)
-        rung = parts * SEARCH.reduced_cost_levels // SEARCH.slack_resolution
+        rung = parts * self._packing.parameters.reduced_cost_levels // _RESOLUTION
         below, height = None, 0
         for level in np.unique(rung[parts > 0]).tolist():
             members = (rung == level) & (parts > 0)

@@ -15,7 +15,7 @@ from switchroute.engine.limits import Limits
 from switchroute.graphs.arrays import Flags, Floats, Ints, ranges
 from switchroute.routing import work
 from switchroute.routing.column_generation.master import Columns, RestrictedMaster
-from switchroute.routing.parameters import CUTS
+from switchroute.routing.parameters import Parameters
 from switchroute.routing.problem.tree_array import TreeArray
 
 
@@ -48,15 +48,17 @@ def solve_master(master: RestrictedMaster, unit: float, budget: float, limits: L
     """An optimal vertex, if GLOP finds it within this much work. `unit` is a typical weight."""
     trees, weights, columns = master.trees, master.convex_weights, master.columns()
     base = master.heaviest()
-    useful = weights > CUTS.min_column_weight
+    useful = weights > master.parameters.min_column_weight
     useful[base] = False
     others = np.flatnonzero(useful)
     nets = trees.net[others]
     usage = np.bincount(
         columns.rows, weights.repeat(columns.size) * columns.amounts, len(columns.room)
     )
-    is_tight = usage > columns.room - CUTS.max_row_slack
-    rows, elastic_cost = _rows(columns, others, base, nets, master.prices / unit, is_tight)
+    is_tight = usage > columns.room - master.parameters.max_row_slack
+    rows, elastic_cost = _rows(
+        columns, others, base, nets, master.prices / unit, is_tight, master.parameters
+    )
     cost = (columns.cost[others] - columns.cost[base[nets]]) / unit
     x, spent = None, work.loading_lp(len(rows.columns))
     if spent < budget:
@@ -70,7 +72,13 @@ def solve_master(master: RestrictedMaster, unit: float, budget: float, limits: L
 
 
 def _rows(
-    columns: Columns, others: Ints, base: Ints, nets: Ints, prices: Floats, is_tight: Flags
+    columns: Columns,
+    others: Ints,
+    base: Ints,
+    nets: Ints,
+    prices: Floats,
+    is_tight: Flags,
+    parameters: Parameters,
 ) -> tuple[SparseRows, Floats]:
     """The rows that can bind and then the convexity rows, with the cost of missing each."""
     at_base = ranges(columns.begin[base], columns.size[base])
@@ -95,7 +103,7 @@ def _rows(
         limit=np.append(room[kept], np.ones(len(per_net))),
     )
     price = np.bincount(group, prices[candidates], len(kept)).astype(float)
-    return rows, price + CUTS.elastic_margin
+    return rows, price + parameters.elastic_margin
 
 
 def _differences(columns: Columns, plus: Ints, minus: Ints) -> _Entries:

@@ -6,7 +6,6 @@ from switchroute.engine.cut import Cut
 from switchroute.graphs.arrays import Floats, Ints
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
 from switchroute.routing.cutting_planes.master_lp import Vertex
-from switchroute.routing.parameters import CUTS
 from switchroute.routing.problem.rows import Rows
 from switchroute.routing.problem.terms import Terms
 
@@ -35,16 +34,20 @@ class MasterPool:
         signatures = _signatures(rows)
         is_first = np.zeros(len(rows), bool)
         is_first[np.unique(signatures, return_index=True)[1]] = True
-        wanted = is_first & (violation > CUTS.min_violation)
+        wanted = is_first & (violation > self._columns.packing.parameters.min_violation)
         if present:
             known = set(_signatures(present).tolist())
             wanted &= np.array([each not in known for each in signatures.tolist()], bool)
         ages = np.append(self._ages + 1, np.zeros(len(rows) - len(self._ages), np.int64))
         ages[wanted] = 0
-        kept = np.flatnonzero(is_first & (ages <= CUTS.max_pool_age))
+        kept = np.flatnonzero(is_first & (ages <= self._columns.packing.parameters.max_pool_age))
         self._rows, self._ages = [rows.take(kept)], ages[kept]
         best = np.flatnonzero(wanted)[np.argsort(-violation[wanted], kind="stable")]
-        return rows.take(best[: CUTS.max_cuts_per_round]) if len(best) else None
+        return (
+            rows.take(best[: self._columns.packing.parameters.max_cuts_per_round])
+            if len(best)
+            else None
+        )
 
 
 def _signatures(rows: Rows) -> Floats:

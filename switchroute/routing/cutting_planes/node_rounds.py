@@ -11,7 +11,6 @@ from switchroute.routing import work
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.cutting_planes.separators.blossom import Blossoms, violated_blossoms
 from switchroute.routing.cutting_planes.separators.crossing import Crossings, JoinCuts
-from switchroute.routing.parameters import CUTS
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.rows import Rows
 
@@ -27,13 +26,16 @@ class NodeLoop:
 
     def tighten(self, generation: ColumnGeneration, cutoff: Callable[[], float]) -> None:
         """A few rounds, until the bound passes the cutoff or it is plain that it will not."""
-        for _ in range(CUTS.node_rounds):
-            for _ in generation.converge(CUTS.steps_per_round):
+        for _ in range(generation.packing.parameters.node_rounds):
+            for _ in generation.converge(generation.packing.parameters.steps_per_round):
                 if generation.best.bound > cutoff():
                     return
             if generation.best.proves_infeasible:
                 return
-            settled = generation.is_within(CUTS.near_optimal) and generation.master.cost < cutoff()
+            settled = (
+                generation.is_within(generation.packing.parameters.near_optimal)
+                and generation.master.cost < cutoff()
+            )
             if cuts := self._separate(generation):
                 self._run.count_cuts(cuts.kind)
                 generation.add_cuts(cuts)

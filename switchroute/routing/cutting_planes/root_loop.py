@@ -19,7 +19,6 @@ from switchroute.routing.cutting_planes.master_lp import Vertex, solve_master
 from switchroute.routing.cutting_planes.master_pool import MasterPool
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Separator
 from switchroute.routing.cutting_planes.separators.selection import root_classes
-from switchroute.routing.parameters import CUTS
 from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.rows import Rows
 
@@ -37,14 +36,18 @@ class RootLoop:
     def rounds(self) -> Iterator[float]:
         """Yields the work done, after each step that may have raised the bound."""
         generation, bounds = self._generation, [self._generation.best.bound]
-        for _ in range(CUTS.root_rounds if self._regular or self._reserve else 0):
+        for _ in range(
+            self._generation.packing.parameters.root_rounds if self._regular or self._reserve else 0
+        ):
             stalled = self._has_stalled(bounds)
             cuts = self._separate(self._regular)
             if self._reserve and (stalled or not cuts) and not self._is_nearly_closed():
                 more = self._separate(self._reserve)
                 cuts = more or cuts
                 stalled = stalled and (not more or self._has_stalled(bounds[:-1]))
-            settled = generation.converged or generation.is_within(CUTS.near_optimal / 2)
+            settled = generation.converged or generation.is_within(
+                self._generation.packing.parameters.near_optimal / 2
+            )
             if stalled or (settled and not cuts):
                 return
             if cuts:
@@ -54,7 +57,9 @@ class RootLoop:
             self._separation_work = 0.0
             # Where the simplex is slow, longer rounds keep it to a part of the work.
             extra = int(self._vertex.work / generation.step_work)
-            yield from generation.converge(CUTS.steps_per_round + extra)
+            yield from generation.converge(
+                self._generation.packing.parameters.steps_per_round + extra
+            )
             bounds.append(generation.best.bound)
             self._vertex = self._solve()
             yield 0.0
@@ -63,19 +68,30 @@ class RootLoop:
         """Whether a better routing has so few arcs to choose from that a search is quickest."""
         if self._run.upper == math.inf or self._run.options.certify:
             return False
-        return bool(self._generation.best.surviving(self._run.cutoff).sum() <= CUTS.few_arcs)
+        return bool(
+            self._generation.best.surviving(self._run.cutoff).sum()
+            <= self._generation.packing.parameters.few_arcs
+        )
 
     def _has_stalled(self, bounds: list[float]) -> bool:
         """Whether the last rounds gained next to nothing, though the prices have caught up."""
-        generation, rounds = self._generation, CUTS.stall_rounds
-        if len(bounds) <= rounds or not generation.is_within(CUTS.near_optimal / 3):
+        generation, rounds = self._generation, self._generation.packing.parameters.stall_rounds
+        if len(bounds) <= rounds or not generation.is_within(
+            self._generation.packing.parameters.near_optimal / 3
+        ):
             return False
-        return bounds[-1] - bounds[-1 - rounds] < CUTS.min_gain * generation.packing.typical_weight
+        return (
+            bounds[-1] - bounds[-1 - rounds]
+            < self._generation.packing.parameters.min_round_gain * generation.packing.typical_weight
+        )
 
     def _solve(self) -> Vertex:
         """Solve the restricted master, and offer its vertex if that is a routing."""
         run, generation, packing = self._run, self._generation, self._generation.packing
-        budget = max(CUTS.min_simplex_work, CUTS.simplex_share * generation.step_work)
+        budget = max(
+            self._generation.packing.parameters.min_simplex_work,
+            self._generation.packing.parameters.simplex_share * generation.step_work,
+        )
         vertex = solve_master(generation.master, packing.typical_weight, budget, run.limits)
         if vertex.out_of_budget and not self._is_out_of_budget:
             self._is_out_of_budget = True

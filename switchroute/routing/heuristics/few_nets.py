@@ -6,7 +6,6 @@ from switchroute.engine.limits import Limits
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.cp_sat.arc_model import ArcModel
 from switchroute.routing.heuristics.guide import Guide
-from switchroute.routing.parameters import HEURISTICS
 from switchroute.routing.problem.incumbent import Incumbent
 
 
@@ -15,7 +14,8 @@ class FewNets:
 
     def __init__(self, incumbent: Incumbent, random: np.random.Generator) -> None:
         self._incumbent, self._random = incumbent, random
-        self._size = float(HEURISTICS.first_group)
+        self._parameters = incumbent.encoding.parameters
+        self._size = float(self._parameters.first_group)
 
     def step(self, guide: Guide, limits: Limits) -> float:
         trees, packing = self._incumbent.trees, self._incumbent.encoding.packing
@@ -24,14 +24,14 @@ class FewNets:
         part = packing.restricted_to(nets, [t for net, t in enumerate(trees) if net not in nets])
         target = packing.cost([trees[net] for net in nets]) - 1
         generation = ColumnGeneration(part, limits)
-        for _ in range(HEURISTICS.group_steps):
+        for _ in range(self._parameters.group_steps):
             if generation.best.bound <= target and not generation.converged:
                 generation.step()
         lagrangian, work = generation.best, generation.work
         complete = lagrangian.bound > target
-        if not complete and lagrangian.surviving(target).sum() <= HEURISTICS.max_exact_arcs:
+        if not complete and lagrangian.surviving(target).sum() <= self._parameters.max_exact_arcs:
             seed = int(self._random.integers(2**31))
-            finding = ArcModel(lagrangian, target).solve(limits, HEURISTICS.exact_work, seed)
+            finding = ArcModel(lagrangian, target).solve(limits, self._parameters.exact_work, seed)
             work, complete = work + finding.work, finding.complete
             if finding.trees:
                 better = dict(zip(nets, finding.trees, strict=True))

@@ -8,7 +8,6 @@ import numpy as np
 from switchroute.graphs.arrays import Flags, Ints
 from switchroute.routing.column_generation.duals import shared_costs
 from switchroute.routing.column_generation.generation import ColumnGeneration
-from switchroute.routing.parameters import HEURISTICS, REROUTING
 from switchroute.routing.problem.packing import Trees
 from switchroute.routing.rerouting.router import Router
 
@@ -36,7 +35,7 @@ class Guide:
 
     def router(self, width: float) -> Router:
         """A router that keeps each net to those arcs; a maze router if they would be too many."""
-        if self.packing.allowed.size > REROUTING.max_subgraph_pairs:
+        if self.packing.allowed.size > self.packing.parameters.max_subgraph_pairs:
             width = math.inf
         if width not in self._routers:
             self._routers[width] = (
@@ -47,7 +46,7 @@ class Guide:
     def _router(self, width: float) -> Router:
         packing, lagrangian = self.packing, self.lagrangian
         orders: list[Ints | None] = [
-            order if width < REROUTING.maze_from_width or len(pins) > 2 else None
+            order if width < packing.parameters.maze_from_width or len(pins) > 2 else None
             for order, pins in zip(lagrangian.orders, packing.terminals, strict=True)
         ]
         return Router(
@@ -60,5 +59,8 @@ class Guide:
         priced = [own[tree].sum() for own, tree in zip(costs, trees, strict=True)]
         pairs = zip(costs, lagrangian.trees, lagrangian.best, strict=True)
         best = np.array([low if tree is None else own[tree].sum() for own, tree, low in pairs])
-        chance = np.maximum(priced - best, 0) + HEURISTICS.min_detour * self.packing.typical_weight
+        chance = (
+            np.maximum(priced - best, 0)
+            + self.packing.parameters.min_detour * self.packing.typical_weight
+        )
         return int(random.choice(len(trees), p=chance / chance.sum()))

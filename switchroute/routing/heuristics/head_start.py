@@ -7,7 +7,6 @@ from concurrent.futures import Executor
 from contextlib import contextmanager
 
 from switchroute.engine.run import Run
-from switchroute.routing.parameters import SCHEDULING
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.preprocess import shared_pin
 
@@ -17,15 +16,15 @@ class HeadStart:
 
     def __init__(self, encoding: Encoding, run: Run) -> None:
         self._encoding, self._run, self._work = encoding, run, 0.0
-        size = encoding.packing_bytes
-        is_large = size > SCHEDULING.sparse_from and not encoding.model.design_rules
+        size, parameters = encoding.packing_bytes, encoding.parameters
+        is_large = size > parameters.sparse_from and not encoding.model.design_rules
         self._is_needed = is_large and not shared_pin(encoding)
         # Where nets share nodes, prices add little to the bound, so the routing decides the gap.
         self.needs_thread = is_large and (
-            encoding.model.edge_disjoint or size > SCHEDULING.sparse_thread_from
+            encoding.model.edge_disjoint or size > parameters.sparse_thread_from
         )
-        self._budget = SCHEDULING.first_routing_work * size
-        self._share = SCHEDULING.share_without_prices[self.needs_thread]
+        self._budget = parameters.first_routing_work * size
+        self._share = parameters.share_without_prices[self.needs_thread]
         self._restarts: Iterator[float] = iter(())
 
     def first_routing(self) -> Iterator[float]:

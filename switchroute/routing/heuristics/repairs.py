@@ -6,7 +6,6 @@ from switchroute.engine.limits import Limits
 from switchroute.graphs.arrays import Floats, Ints
 from switchroute.routing import work
 from switchroute.routing.heuristics.guide import Guide
-from switchroute.routing.parameters import HEURISTICS
 from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.packing import Packing, Trees
 from switchroute.routing.rerouting.negotiation import negotiate, polish
@@ -22,6 +21,7 @@ class Repairs:
 
     def __init__(self, incumbent: Incumbent, random: np.random.Generator) -> None:
         self._incumbent, self._random = incumbent, random
+        self._parameters = incumbent.encoding.parameters
         self._origin: Trees | None = None
         self._current: Trees = []
         self._record, self._stalled = 0.0, 0
@@ -29,18 +29,20 @@ class Repairs:
     def step(self, guide: Guide, limits: Limits) -> float:
         random, packing, prices = self._random, guide.packing, guide.lagrangian.resource_prices
         self._choose_start()
-        router = guide.router(random.choice(HEURISTICS.repair_widths))
+        router = guide.router(random.choice(self._parameters.repair_widths))
         before = router.work
         router.place(self._current)
         net = guide.pick_detoured(self._current, random)
-        noise = random.random(len(prices)) * (HEURISTICS.repair_noise * packing.typical_weight)
-        kick = self._stalled > packing.nets and random.random() < HEURISTICS.kick_chance
+        noise = random.random(len(prices)) * (
+            self._parameters.repair_noise * packing.typical_weight
+        )
+        kick = self._stalled > packing.nets and random.random() < self._parameters.kick_chance
         hills = np.zeros(len(prices))
-        for _ in range(random.integers(1, HEURISTICS.max_hills + 1) if kick else 0):
+        for _ in range(random.integers(1, self._parameters.max_hills + 1) if kick else 0):
             hills += _hill(packing, self._current[net], random)
-        most = HEURISTICS.kick_present_cost if kick else HEURISTICS.move_present_cost
+        most = self._parameters.kick_present_cost if kick else self._parameters.move_present_cost
         router.reroute(np.array([net]), prices + noise + hills, random.random() * most)
-        schedule = REPAIR.varied(random, HEURISTICS.repair_spread)
+        schedule = REPAIR.varied(random, self._parameters.repair_spread)
         if negotiate(router, prices + noise / 10, schedule, random, limits, net if kick else None):
             pairs = zip(router.trees, self._current, strict=True)
             moved = np.flatnonzero([not np.array_equal(new, old) for new, old in pairs])
@@ -50,8 +52,8 @@ class Repairs:
     def _consider(self, trees: Trees, packing: Packing) -> None:
         """Walk on to this routing, unless it is too much worse."""
         cost, typical = packing.cost(trees), packing.typical_weight
-        tolerated = self._random.exponential(HEURISTICS.temperature * typical)
-        worst = self._record + HEURISTICS.max_worsening * typical
+        tolerated = self._random.exponential(self._parameters.repair_temperature * typical)
+        worst = self._record + self._parameters.max_worsening * typical
         if cost <= min(packing.cost(self._current) + tolerated, worst):
             self._current = trees
             if cost < self._record:
@@ -65,7 +67,7 @@ class Repairs:
         start: Trees | None
         if incumbent.trees is not self._origin:
             start = self._origin = incumbent.trees
-        elif self._stalled > HEURISTICS.repair_stall_limit * packing.nets:
+        elif self._stalled > self._parameters.repair_stall_limit * packing.nets:
             start, incumbent.runner_up = incumbent.runner_up or incumbent.trees, None
         else:
             return
@@ -77,9 +79,11 @@ def _hill(packing: Packing, tree: Ints, random: np.random.Generator) -> Floats:
     """Extra prices around a random node of a tree, to push wires onto another way round."""
     typical, marks = packing.typical_weight, packing.landmarks
     distance = abs(marks - marks[packing.graph.head[random.choice(tree)]]).max(axis=1)
-    radius = typical * (1 + random.random() * len(tree) * HEURISTICS.hill_radius)
+    radius = typical * (1 + random.random() * len(tree) * packing.parameters.hill_radius)
     height = (
-        np.maximum(1 - distance / radius, 0) * typical * random.uniform(*HEURISTICS.hill_heights)
+        np.maximum(1 - distance / radius, 0)
+        * typical
+        * random.uniform(*packing.parameters.hill_heights)
     )
     prices = np.zeros(len(packing.capacity))
     prices[packing.resource] = height[packing.graph.head]

@@ -7,7 +7,6 @@ import numpy as np
 
 from switchroute.engine.limits import Limits
 from switchroute.routing.heuristics.guide import Guide
-from switchroute.routing.parameters import HEURISTICS
 from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.rerouting.negotiation import negotiate, polish
 from switchroute.routing.rerouting.schedule import BRISK, FIRM, GENTLE, QUICK, STEADY, Schedule
@@ -49,9 +48,10 @@ class Restarts:
 
     def __init__(self, incumbent: Incumbent, random: np.random.Generator) -> None:
         self._incumbent, self._random = incumbent, random
+        self._parameters = incumbent.encoding.parameters
         self._elite: list[_Attempt] = []
         packing, model = incumbent.encoding.packing, incumbent.encoding.model
-        self._is_large = packing.nets * packing.graph.nodes >= HEURISTICS.large_problem
+        self._is_large = packing.nets * packing.graph.nodes >= self._parameters.large_problem
         self._presets = _EDGE_DISJOINT_PRESETS if model.edge_disjoint else _PRESETS
         self._turn, self._packing = 0, packing
 
@@ -73,18 +73,18 @@ class Restarts:
             overlaps = np.maximum(router.usage - packing.capacity, 0).sum()
             attempt = _Attempt(overlaps, math.inf, setting)
         ranked = sorted([attempt, *self._elite], key=lambda each: (each.overlaps, each.cost))
-        self._elite = ranked[: HEURISTICS.elite]
+        self._elite = ranked[: self._parameters.elite]
         return router.work - before
 
     def _next_setting(self) -> _Setting:
         random = self._random
-        if self._turn > len(self._presets) // 4 and random.random() < HEURISTICS.elite_chance:
+        if self._turn > len(self._presets) // 4 and random.random() < self._parameters.elite_chance:
             schedule, width = self._elite[min(random.integers(len(self._elite), size=2))].setting
-            return _Setting(schedule.varied(random, HEURISTICS.elite_spread), width)
+            return _Setting(schedule.varied(random, self._parameters.elite_spread), width)
         is_urgent = self._is_large and self._incumbent.trees is None
         presets = _FIRST_ROUTING_PRESETS if is_urgent else self._presets
         schedule, width = presets[self._turn % len(presets)]
         self._turn += 1
         if self._turn > len(presets):
-            schedule = schedule.varied(random, HEURISTICS.preset_spread)
+            schedule = schedule.varied(random, self._parameters.preset_spread)
         return _Setting(schedule, width)

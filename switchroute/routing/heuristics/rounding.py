@@ -5,7 +5,6 @@ import numpy as np
 from switchroute.engine.limits import Limits
 from switchroute.routing import work
 from switchroute.routing.heuristics.guide import Guide
-from switchroute.routing.parameters import HEURISTICS
 from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.rerouting.negotiation import negotiate, polish
 from switchroute.routing.rerouting.schedule import AT_NODE
@@ -15,7 +14,7 @@ def round_master(
     incumbent: Incumbent, guide: Guide, random: np.random.Generator, limits: Limits
 ) -> float:
     """Negotiate near the master's columns; returns the work done."""
-    router, nets = guide.router(HEURISTICS.node_width), guide.packing.nets
+    router, nets = guide.router(guide.packing.parameters.node_width), guide.packing.nets
     if any(order is None for order in guide.lagrangian.orders):  # a maze router would do far worse
         router.place(guide.master.sample(random))
     if negotiate(router, guide.lagrangian.resource_prices, AT_NODE, random, limits):

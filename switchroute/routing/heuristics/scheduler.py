@@ -12,7 +12,6 @@ from switchroute.routing.heuristics.few_nets import FewNets
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.repairs import Repairs
 from switchroute.routing.heuristics.restarts import Restarts
-from switchroute.routing.parameters import HEURISTICS
 from switchroute.routing.problem.incumbent import Incumbent
 
 
@@ -37,6 +36,7 @@ class HeuristicScheduler:
     def __init__(self, incumbent: Incumbent, random: np.random.Generator) -> None:
         self.work = 0.0
         self._incumbent, self._random = incumbent, random
+        self._parameters = incumbent.encoding.parameters
         self._entries = _entries(incumbent, random)
 
     def twin(self) -> "HeuristicScheduler":
@@ -51,7 +51,7 @@ class HeuristicScheduler:
         spent = entry.heuristic.step(guide, limits) + work.HEURISTIC_CALL
         self.work += spent
         succeeded = run.upper < before
-        entry.due += spent / entry.share * (HEURISTICS.success_discount if succeeded else 1)
+        entry.due += spent / entry.share * (self._parameters.success_discount if succeeded else 1)
         for waiting in self._entries:
             waiting.due = max(waiting.due, now)
         if succeeded:

@@ -6,7 +6,6 @@ import numpy as np
 
 from switchroute.engine.run import Run
 from switchroute.graphs.arrays import Ints
-from switchroute.routing.parameters import HEURISTICS
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.rerouting.sparse.negotiation import (
     AT_ONCE,
@@ -24,7 +23,7 @@ class SparseSearch:
 
     def __init__(self, encoding: Encoding, run: Run, random: np.random.Generator) -> None:
         self._encoding, self._run, self._random = encoding, run, random
-        self.router = SparseRouter.of(encoding, run.limits)
+        self.router, self._parameters = SparseRouter.of(encoding, run.limits), encoding.parameters
         self._nets, self._waiting, self._failures = np.arange(self.router.nets), list[Ints](), 0
         self._reported, self._weight_before = 0.0, np.inf
         self._empty = self.router.snapshot()
@@ -32,7 +31,7 @@ class SparseSearch:
 
     @property
     def is_settled(self) -> bool:
-        return self._failures >= HEURISTICS.sparse_stall_passes
+        return self._failures >= self._parameters.sparse_stall_passes
 
     @property
     def edges(self) -> list[Ints]:
@@ -59,9 +58,9 @@ class SparseSearch:
     def restarts(self) -> Iterator[float]:
         """Negotiate ever more gently, each time with local search after it, while that gains."""
         router, times, fruitless = self.router, 1.0, 0
-        while fruitless < HEURISTICS.fruitless_restarts:
+        while fruitless < self._parameters.fruitless_restarts:
             before = self._run.upper
-            times = min(times * HEURISTICS.gentler_restart, HEURISTICS.gentlest_restart)
+            times = min(times * self._parameters.gentler_restart, self._parameters.gentlest_restart)
             router.restore(self._empty)
             router.history[:], self._failures = 0, 0
             yield from self._negotiate(self._nets, AT_ONCE.gentler(times))
@@ -88,7 +87,7 @@ class SparseSearch:
         """Let a few nets try for better, and offer the routing after each pass over all of them."""
         router, random = self.router, self._random
         if not self._waiting:
-            batches = -(-router.nets // HEURISTICS.sparse_batch)
+            batches = -(-router.nets // self._parameters.sparse_batch)
             self._waiting = np.array_split(random.permutation(self._nets), batches)
             self._weight_before = router.weights.sum()
         nets = self._waiting.pop()
@@ -96,7 +95,7 @@ class SparseSearch:
         push_aside(router, nets, random)
         if not self._waiting:
             has_gained = router.weights.sum() < self._weight_before * (
-                1 - HEURISTICS.sparse_min_gain
+                1 - self._parameters.sparse_min_gain
             )
             self._failures = 0 if has_gained else self._failures + 1
             self._encoding.offer_edges(self.edges, self._run)

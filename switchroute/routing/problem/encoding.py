@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -11,7 +11,7 @@ import numpy as np
 from switchroute.engine.run import Run
 from switchroute.engine.scale import CostScale, decimal, plain
 from switchroute.graphs.arrays import Floats, Ints
-from switchroute.graphs.graph import build_graph
+from switchroute.graphs.graph import Graph, build_graph
 from switchroute.graphs.joins import Layers
 from switchroute.graphs.planar import Embedding
 from switchroute.model import (
@@ -22,6 +22,7 @@ from switchroute.model import (
     Switchbox,
 )
 from switchroute.model.memory import require_memory
+from switchroute.routing.parameters import DEFAULTS, Parameters
 from switchroute.routing.problem.faces import position_on_rim
 from switchroute.routing.problem.interleaving import Interleaving
 from switchroute.routing.problem.models import RoutingModel, routing_model
@@ -33,6 +34,7 @@ from switchroute.routing.problem.tight_cuts import TightCut, critical_cuts
 _PER_NET_ARC, _PER_PIN_NODE = 20, 8
 
 
+@dataclass(frozen=True, eq=False)
 class Encoding:
     """A routing graph with edge weights in `units` of the `scale`. Only the `names` need a wire.
 
@@ -40,14 +42,20 @@ class Encoding:
     is one planar layer whose nodes are shared.
     """
 
-    def __init__(
-        self, routing_graph: RoutingGraph, units: Floats, scale: CostScale, model: RoutingModel
-    ) -> None:
-        self.routing_graph, self.scale, self.model = routing_graph, scale, model
-        place, pins = routing_graph.place, routing_graph.pins
-        self.graph = build_graph(len(place), routing_graph.first, routing_graph.second)
-        self.names = [name for name, nodes in pins.items() if len(set(nodes)) > 1]
-        self.units = units
+    routing_graph: RoutingGraph
+    units: Floats
+    scale: CostScale
+    model: RoutingModel
+    parameters: Parameters
+
+    @cached_property
+    def graph(self) -> Graph:
+        edges = self.routing_graph.first, self.routing_graph.second
+        return build_graph(len(self.routing_graph.place), *edges)
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [name for name, nodes in self.routing_graph.pins.items() if len(set(nodes)) > 1]
 
     @cached_property
     def embedding(self) -> Embedding | None:
@@ -72,8 +80,8 @@ class Encoding:
         takes_head = routing_graph.exclusive[graph.head]
         resource = np.where(takes_head, graph.edges + graph.head, graph.edge)
         capacity = np.concatenate((routing_graph.capacity, np.ones(graph.nodes)))
-        weight = self.units[graph.edge]
-        packing = Packing(graph, weight, resource, capacity, tuple(terminals), on_one_face, allowed)
+        weight, nets = self.units[graph.edge], (tuple(terminals), on_one_face, allowed)
+        packing = Packing(graph, weight, resource, capacity, *nets, self.parameters)
         if self.free_grid is None:
             return replace(packing, clashes=routing_graph.clashes)
         return replace(packing, layers=Layers(self.free_grid[:, LAYER].copy(), self.rim >= 0))
@@ -128,7 +136,7 @@ class Encoding:
         whole = self.routing_graph
         pins = {name: nodes for name, nodes in whole.pins.items() if name in names}
         held = {name: nodes for name, nodes in whole.held.items() if name in names}
-        return Encoding(replace(whole, pins=pins, held=held), self.units, self.scale, self.model)
+        return replace(self, routing_graph=replace(whole, pins=pins, held=held))
 
     @cached_property
     def critical_cuts(self) -> list[TightCut]:
@@ -219,7 +227,10 @@ class Encoding:
 
 
 def encode(
-    instance: Switchbox | GraphPacking | RoutingGraph, run: Run, compress: bool = True
+    instance: Switchbox | GraphPacking | RoutingGraph,
+    run: Run,
+    parameters: Parameters = DEFAULTS,
+    compress: bool = True,
 ) -> Encoding:
     """The instance in the run's model, which also settles the run's unit of cost.
 
@@ -230,7 +241,7 @@ def encode(
     routing_graph = model.build_graph(instance, run.options)
     uses = routing_graph.capacity if compress and not run.options.certify else None
     units = run.to_units(routing_graph.weight, uses)
-    return Encoding(routing_graph, units, run.scale, model)
+    return Encoding(routing_graph, units, run.scale, model, parameters)
 
 
 def _exact_sum(weights: Floats) -> Fraction:

@@ -7,7 +7,7 @@ from itertools import combinations, islice
 import numpy as np
 
 from switchroute.graphs.arrays import Ints
-from switchroute.routing.parameters import CUTS
+from switchroute.routing.parameters import Parameters
 from switchroute.routing.problem.packing import Packing
 from switchroute.routing.problem.routing_graph import LAYER
 
@@ -48,12 +48,14 @@ class Interleaving:
         for layer in range(layer_of.max() + 1):
             pins = [t[(layer_of[t] == layer) & (around[t] >= 0)] for t in packing.terminals]
             rooted = [bool(layer_of[t[0]] == layer) for t in packing.terminals]
-            self.groups += _groups(layer, [around[own] for own in pins], rooted)
+            self.groups += _groups(layer, [around[own] for own in pins], rooted, packing.parameters)
             nets = np.arange(packing.nets).repeat([*map(len, pins)])
             self.border_nets.append(nets[around[np.concatenate(pins)].argsort()])
 
 
-def _groups(layer: int, positions: list[Ints], rooted: list[bool]) -> Iterator[Group]:
+def _groups(
+    layer: int, positions: list[Ints], rooted: list[bool], parameters: Parameters
+) -> Iterator[Group]:
     """The groups of nets whose pins have these positions around a layer."""
     rivals: dict[int, set[int]] = {net: set() for net, own in enumerate(positions) if len(own) > 1}
     for one, other in combinations(rivals, 2):
@@ -63,7 +65,7 @@ def _groups(layer: int, positions: list[Ints], rooted: list[bool]) -> Iterator[G
             rivals[other].add(one)
         if turns > 4:
             yield Group(layer, (one, other), (rooted[one], rooted[other]), turns // 2 - 1)
-    for clique in islice(_maximal_cliques(rivals, (), set(rivals), set()), CUTS.max_cliques):
+    for clique in islice(_maximal_cliques(rivals, (), set(rivals), set()), parameters.max_cliques):
         if len(clique) > 1:
             yield Group(layer, clique, tuple(rooted[net] for net in clique), len(clique) - 1)
 

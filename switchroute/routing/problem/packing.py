@@ -12,26 +12,12 @@ from switchroute.graphs.graph import Graph
 from switchroute.graphs.joins import Layers
 from switchroute.graphs.paths import shortest_paths
 from switchroute.graphs.steiner_dp import Nets, Plan, run_plan, subset_plan
-from switchroute.routing.parameters import PRICING, REROUTING
+from switchroute.routing.parameters import DEFAULTS, Parameters
 from switchroute.routing.problem.clashes import Clashes
 from switchroute.routing.problem.rows import Rows
 from switchroute.routing.problem.tree_array import TreeArray
 
 Trees = Sequence[Ints]
-
-
-def exact_plan(terminals: int, on_one_face: bool, nodes: int) -> Plan | None:
-    """The recursion that solves such a net exactly, if one is affordable."""
-    if terminals <= 3:
-        return run_plan(terminals)
-    if on_one_face:
-        sets, splits, plan = terminals**2 // 2, terminals**3 // 6, run_plan
-    else:
-        sets, splits, plan = 2 ** (terminals - 1), 3 ** (terminals - 1) // 2, subset_plan
-    nodes = max(nodes, PRICING.min_plan_nodes)
-    if sets * nodes > PRICING.max_table_entries or splits * nodes > PRICING.max_table_additions:
-        return None
-    return plan(terminals)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +53,7 @@ class Packing:
     terminals: tuple[Ints, ...]
     on_one_face: Flags
     allowed: Flags
+    parameters: Parameters = DEFAULTS
     layers: Layers | None = None
     cuts: Rows | None = None
     forbidden: Flags | None = None
@@ -91,16 +78,28 @@ class Packing:
     def flat_nets(self) -> Nets:
         return Nets(self.first_pin, self.pins, self.allowed)
 
+    def exact_plan(self, net: int, nodes: int) -> Plan | None:
+        """The recursion that solves the net exactly on so many nodes, if one is affordable."""
+        pins, parameters = len(self.terminals[net]), self.parameters
+        if pins <= 3:
+            return run_plan(pins)
+        if self.on_one_face[net]:
+            sets, splits, plan = pins**2 // 2, pins**3 // 6, run_plan
+        else:
+            sets, splits, plan = 2 ** (pins - 1), 3 ** (pins - 1) // 2, subset_plan
+        nodes = max(nodes, parameters.min_plan_nodes)
+        fits = sets * nodes <= parameters.max_table_entries
+        return plan(pins) if fits and splits * nodes <= parameters.max_table_additions else None
+
     @cached_property
     def plans(self) -> list[Plan | None]:
         """Each net's `exact_plan`."""
-        pairs = zip(self.terminals, self.on_one_face.tolist(), strict=True)
-        return [exact_plan(len(pins), on_one_face, self.graph.nodes) for pins, on_one_face in pairs]
+        return [self.exact_plan(net, self.graph.nodes) for net in range(self.nets)]
 
     @cached_property
     def needs_steiner_solver(self) -> Flags:
         """For each net, whether that prices it: it has no plan, and the graph is small."""
-        is_small = self.graph.nodes <= PRICING.max_steiner_nodes
+        is_small = self.graph.nodes <= self.parameters.max_steiner_nodes
         return np.array([is_small and not plan for plan in self.plans])
 
     @cached_property
@@ -149,7 +148,7 @@ class Packing:
         nearest, _ = shortest_paths(self.graph, self.rebated_weight, self.terminals[0][:1])
         apart = np.isinf(nearest)
         columns: list[Floats] = []
-        for _ in range(REROUTING.landmarks):
+        for _ in range(self.parameters.landmarks):
             farthest = int(np.argmax(np.where(apart, -1, nearest)))
             distance, _ = shortest_paths(self.graph, self.rebated_weight, farthest)
             nearest = np.minimum(nearest, distance) if columns else distance

@@ -8,7 +8,6 @@ drawing. It is exponential, and so is bounded.
 
 from typing import NamedTuple
 
-from switchroute.routing.parameters import SEARCH
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.faces import pins_by_face
 from switchroute.routing.problem.routing_graph import LAYER
@@ -34,7 +33,8 @@ def forced_crossing(encoding: Encoding) -> Crossing | None:
     faces = [order.tolist() for order in pins_by_face(encoding.graph, coordinates, encoding.pins)]
 
     def must_cross(faces: list[list[int]]) -> bool:
-        return _no_order_fits([[net_at[pin] for pin in face] for face in faces])
+        nets = [[net_at[pin] for pin in face] for face in faces]
+        return _no_order_fits(nets, encoding.parameters.max_drawing_steps)
 
     if not must_cross(faces):
         return None
@@ -47,13 +47,13 @@ def forced_crossing(encoding: Encoding) -> Crossing | None:
     return Crossing(tuple(name for name in encoding.names if name in left), faces)
 
 
-def _no_order_fits(faces: Faces) -> bool:
+def _no_order_fits(faces: Faces, max_steps: int) -> bool:
     """Add one spoke after another, at each place around its net that keeps the drawing planar."""
     by_size = sorted(range(len(faces)), key=lambda face: -len(faces[face]))
     spokes = [(face, place) for face in by_size for place in range(len(faces[face]))]
     waiting: list[tuple[int, dict[str, list[Spoke]]]] = [(0, {})]
     steps = 0
-    while waiting and steps < SEARCH.max_drawing_steps:
+    while waiting and steps < max_steps:
         done, around = waiting.pop()
         if done == len(spokes):
             return False

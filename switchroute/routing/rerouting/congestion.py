@@ -6,7 +6,7 @@ import numpy as np
 
 from switchroute.graphs.arrays import Floats
 from switchroute.jit import inner
-from switchroute.routing.parameters import REROUTING
+from switchroute.routing.problem.packing import Packing
 from switchroute.routing.rerouting.schedule import Schedule
 
 # The entries of `Congestion.state`: the rounds so far, the present cost, the overlaps now and at
@@ -17,7 +17,7 @@ ROUND, PRESENT_COST, OVERLAPS, _FEWEST, _DEADLINE = range(5)
 class Congestion(NamedTuple):
     """A resource costs its `history`, plus the present cost for each net too many.
 
-    `unit` is a typical weight. The last three fields are those of `ReroutingParameters`.
+    `unit` is a typical weight. The last three fields are those of `Parameters`.
     """
 
     history: Floats
@@ -29,14 +29,14 @@ class Congestion(NamedTuple):
     max_present_cost: float
 
 
-def new_congestion(prices: Floats, schedule: Schedule, unit: float) -> Congestion:
+def new_congestion(prices: Floats, schedule: Schedule, packing: Packing) -> Congestion:
     """History starts at the prices."""
-    state = np.zeros(_DEADLINE + 1)
+    state, unit, parameters = np.zeros(_DEADLINE + 1), packing.typical_weight, packing.parameters
     state[PRESENT_COST] = schedule.present_cost * unit
     state[OVERLAPS] = np.inf
     state[_FEWEST] = np.inf
-    stall_rounds = float(max(schedule.rounds / 2, REROUTING.min_stall_rounds))
-    limits = stall_rounds, REROUTING.few_overlaps, REROUTING.max_present_cost * unit
+    stall_rounds = float(max(schedule.rounds / 2, parameters.min_stall_rounds))
+    limits = stall_rounds, parameters.few_overlaps, parameters.max_present_cost * unit
     return Congestion(prices.copy(), state, schedule, unit, *limits)
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from switchroute.engine.limits import Limits
 from switchroute.graphs.arrays import Floats, Ints
-from switchroute.routing.parameters import REROUTING
 from switchroute.routing.rerouting.congestion import OVERLAPS, ROUND, new_congestion
 from switchroute.routing.rerouting.router import Router
 from switchroute.routing.rerouting.schedule import Schedule
@@ -26,7 +25,8 @@ def negotiate(
 
     The net `held` keeps its tree for the first half of the rounds.
     """
-    congestion = new_congestion(prices, schedule, router.packing.typical_weight)
+    congestion = new_congestion(prices, schedule, router.packing)
+    parameters = router.packing.parameters
     everyone, batch, goes_on = np.arange(router.packing.nets), 2, True
     while goes_on:
         limits.check()
@@ -35,8 +35,8 @@ def negotiate(
         if held is not None and rounds_held > 0:
             nets, batch = everyone[everyone != held], min(batch, rounds_held)
         goes_on = router.run_rounds(random.permuted(np.tile(nets, (batch, 1)), axis=1), congestion)
-        batch = 1 + int(batch * REROUTING.batch_work / (router.work - before))
-        batch = min(batch, REROUTING.max_batch_rounds)
+        batch = 1 + int(batch * parameters.rerouting_batch_work / (router.work - before))
+        batch = min(batch, parameters.max_batch_rounds)
     return congestion.state[OVERLAPS] == 0 and router.is_complete
 
 

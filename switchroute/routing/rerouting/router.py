@@ -106,7 +106,7 @@ class Router:
 
     def reroute(self, nets: Ints, prices: Floats, present_cost: float) -> None:
         """Rip up and reroute these nets once, in turn. `present_cost` is in typical weights."""
-        congestion = new_congestion(prices, Schedule(present_cost), self.packing.typical_weight)
+        congestion = new_congestion(prices, Schedule(present_cost), self.packing)
         self.run_rounds(nets[None], congestion)
 
     def run_rounds(self, rounds: Ints, congestion: Congestion) -> bool:

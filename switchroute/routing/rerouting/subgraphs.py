@@ -9,7 +9,6 @@ from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.graph import Graph, Subgraph, subgraph
 from switchroute.graphs.steiner_dp import Plan, Tables, fill, new_tables, run_plan, trace
 from switchroute.jit import inner
-from switchroute.routing.parameters import REROUTING
 from switchroute.routing.problem.packing import Packing
 
 
@@ -44,7 +43,7 @@ def build_subgraphs(
     packing: Packing, chosen: Flags, orders: Sequence[Ints | None], point_cost: Floats | None
 ) -> Subgraphs:
     """Subgraphs of the chosen arcs, for the nets that have an order of terminals to follow."""
-    parts = [_part(packing.graph, arcs, order) for arcs, order in zip(chosen, orders, strict=True)]
+    parts = [_part(packing, arcs, order) for arcs, order in zip(chosen, orders, strict=True)]
     costs = [np.zeros(0)] * packing.nets
     if point_cost is not None:
         rows = np.split(point_cost, packing.first_pin[1:-1])
@@ -73,11 +72,11 @@ def build_subgraphs(
     )
 
 
-def _part(graph: Graph, chosen: Flags, order: Ints | None) -> Subgraph:
+def _part(packing: Packing, chosen: Flags, order: Ints | None) -> Subgraph:
     """The net's subgraph; an empty one if it has no order, or too large a recursion."""
-    if order is not None and len(order) <= REROUTING.max_terminals:
-        part = subgraph(graph, chosen, order)
-        if len(order) ** 2 // 2 * len(part.nodes) <= REROUTING.max_table_entries:
+    if order is not None and len(order) <= packing.parameters.max_subgraph_pins:
+        part = subgraph(packing.graph, chosen, order)
+        if len(order) ** 2 // 2 * len(part.nodes) <= packing.parameters.max_subgraph_entries:
             return part
     none = np.zeros(0, np.int64)
     return Subgraph(Graph(*[none] * len(Graph._fields)), none, none, np.zeros(0, bool), none)

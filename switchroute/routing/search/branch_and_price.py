@@ -23,7 +23,6 @@ from switchroute.routing.column_generation.pricer import Pricer
 from switchroute.routing.cutting_planes.node_rounds import NodeLoop
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.rounding import round_master
-from switchroute.routing.parameters import SCHEDULING, SEARCH
 from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.packing import Rebate
 from switchroute.routing.proof import ProofNode
@@ -61,6 +60,7 @@ class BranchAndPrice:
         self._incumbent, self._run = incumbent, incumbent.run
         self._packing, self._plain, self._classes = root.best.packing, plain, classes
         self._has_blossoms, self._on_resources = "blossom" in classes, on_resources
+        self._parameters = root.packing.parameters
         self._brancher = Brancher(incumbent.encoding, self._has_blossoms)
         self._tree = SearchTree(_Node(root.best.bound, (), root, record), self._report)
 
@@ -68,10 +68,12 @@ class BranchAndPrice:
     def heuristic_share(self) -> float:
         """What the heuristics should get beside this search, which finds routings of its own."""
         gap = (self._run.upper - self._run.lower) / self._packing.typical_weight
-        factor = SCHEDULING.wide_gap_factor if SCHEDULING.wide_gap < gap < math.inf else 1
+        factor = (
+            self._parameters.wide_gap_factor if self._parameters.wide_gap < gap < math.inf else 1
+        )
         if self._has_blossoms:
-            return factor * SCHEDULING.share_beside_blossoms
-        return factor * SCHEDULING.share_beside_tree
+            return factor * self._parameters.share_beside_blossoms
+        return factor * self._parameters.share_beside_tree
 
     def explore(self, limits: Limits, random: np.random.Generator) -> Iterator[float | None]:
         """Yields the work of each node; None while other threads hold all the nodes there are."""
@@ -106,7 +108,9 @@ class BranchAndPrice:
         generation = node.start.fork(partial(obeying, node.decisions), pricer)
         loop.tighten(generation, self._cutoff)
         bound, work = max(node.bound, generation.best.bound), generation.work
-        is_recorded = self._run.options.certify or self._run.nodes <= SEARCH.max_recorded_nodes
+        is_recorded = (
+            self._run.options.certify or self._run.nodes <= self._parameters.max_recorded_nodes
+        )
         if is_recorded:
             node.record.note(generation.best)
         if bound <= self._cutoff():
@@ -128,12 +132,14 @@ class BranchAndPrice:
         if not decisions:
             leaf = TargetSearch(self._incumbent, generation.best, self._plain)
             return Evaluation([_Node(bound, node.decisions, leaf, node.record)], work)
-        start = generation if self._tree.open_nodes < SEARCH.max_warm_nodes else node.start
+        start = (
+            generation if self._tree.open_nodes < self._parameters.max_warm_nodes else node.start
+        )
         children = [_Node(bound, (*node.decisions, each), start, ProofNode()) for each in decisions]
         if is_recorded:
             branch = partial(as_branch, decisions, self._packing)
             node.record.split = branch, [child.record for child in children]
-        dive = bound <= self._run.lower + SEARCH.dive_gap * self._packing.typical_weight
+        dive = bound <= self._run.lower + self._parameters.dive_gap * self._packing.typical_weight
         return Evaluation(children, work, dive)
 
     def _without_prices(

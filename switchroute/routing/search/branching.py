@@ -8,7 +8,7 @@ import numpy as np
 from switchroute.graphs.arrays import Flags, Floats
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.column_generation.lagrangian import LagrangianBound
-from switchroute.routing.parameters import SEARCH
+from switchroute.routing.parameters import Parameters
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.routing_graph import LAYER, X, Y
 from switchroute.routing.problem.tree_array import TreeArray
@@ -37,7 +37,7 @@ class Brancher:
             for axis in axes
             if place is not None
         ]
-        self._is_flat = packing.lies_on_one_rim
+        self._is_flat, self._parameters = packing.lies_on_one_rim, packing.parameters
 
     def on_shape(
         self, generation: ColumnGeneration, taken: Sequence[Decision]
@@ -46,7 +46,9 @@ class Brancher:
         master = generation.master
         weights = generation.packing.point_weights(master.trees, master.convex_weights)
         candidates = [self._on_vias(generation, taken)]
-        candidates += [_on_point(weights @ before, before) for before in self._before]
+        candidates += [
+            _on_point(weights @ before, before, self._parameters) for before in self._before
+        ]
         return max(candidates, key=lambda each: each.merit).decisions
 
     def _on_vias(self, generation: ColumnGeneration, taken: Sequence[Decision]) -> _Candidate:
@@ -56,11 +58,11 @@ class Brancher:
         whole = master.joins.sum(axis=1) - (np.diff(generation.packing.first_pin) - 2)
         lesser = np.minimum(whole, 1 - whole) * is_open
         net = int(lesser.argmax())
-        if lesser[net] <= SEARCH.min_split:
+        if lesser[net] <= self._parameters.min_split:
             return _Candidate()
         is_whole = bool(whole[net] > 0.5)
         decisions = ViaDecision(net, is_whole), ViaDecision(net, not is_whole)
-        return _Candidate(SEARCH.via_merit * lesser[net] ** 2, decisions)
+        return _Candidate(self._parameters.via_merit * lesser[net] ** 2, decisions)
 
 
 def contested(
@@ -78,24 +80,24 @@ def contested(
     most, is_contested = usage.max(axis=0), (usage > 1e-6).sum(axis=0) > room
     shared = np.minimum(most, usage.sum(axis=0) - most) * is_contested
     price = lagrangian.resource_prices / packing.typical_weight
-    resource = int((shared * (price + SEARCH.min_split)).argmax())
+    resource = int((shared * (price + packing.parameters.min_split)).argmax())
     if not shared[resource]:
         return ()
     net = int(usage[:, resource].argmax())
     return ResourceDecision(net, resource, True), ResourceDecision(net, resource, False)
 
 
-def _on_point(weight: Floats, before: Flags) -> _Candidate:
+def _on_point(weight: Floats, before: Flags, parameters: Parameters) -> _Candidate:
     """For either side of the line that parts a Steiner point best: evenly, and far apart.
 
     `weight[pin, line]` is that of the pin's Steiner point before the line.
     """
     lesser = np.minimum(weight, 1 - weight)
     evenest = lesser.max(axis=1, initial=0)
-    merit = np.where(evenest > SEARCH.min_split, evenest * lesser.sum(axis=1), 0)
+    merit = np.where(evenest > parameters.min_split, evenest * lesser.sum(axis=1), 0)
     if not merit[pin := int(merit.argmax())]:
         return _Candidate()
-    lines = np.flatnonzero(lesser[pin] > evenest[pin] - SEARCH.split_tolerance)
+    lines = np.flatnonzero(lesser[pin] > evenest[pin] - parameters.split_tolerance)
     line = lines[len(lines) // 2]
     lesser_side = before[:, line] ^ (weight[pin, line] > 0.5)
     return _Candidate(

@@ -15,7 +15,6 @@ from switchroute.routing.arc_lp.branch_and_cut import branch_and_cut
 from switchroute.routing.column_generation.lagrangian import LagrangianBound
 from switchroute.routing.cp_sat.arc_model import ArcModel
 from switchroute.routing.cutting_planes.separators.selection import chosen_classes, solving_loop
-from switchroute.routing.parameters import SCHEDULING, SEARCH
 from switchroute.routing.problem.incumbent import Incumbent
 
 
@@ -39,12 +38,12 @@ class TargetSearch:
         plain: LagrangianBound | None = None,
     ) -> None:
         self._incumbent, self._run = incumbent, incumbent.run
-        cuts = lagrangian.packing.cuts
+        cuts, self._parameters = lagrangian.packing.cuts, lagrangian.packing.parameters
         self._lagrangian, self._plain = lagrangian, plain if cuts and cuts.on_joins else None
         self._settled = max(0.0, round_up(lagrangian.bound))
-        step = SEARCH.first_target_step * lagrangian.packing.typical_weight
+        step = self._parameters.first_target_step * lagrangian.packing.typical_weight
         self._step = self._first_step = max(1.0, math.floor(step))
-        self._work_limit, self._last_work = SEARCH.first_work_limit, 0.0
+        self._work_limit, self._last_work = self._parameters.first_work_limit, 0.0
         self._tree: BranchAndCut | None = None
         self._attempts, self._probed_target = 0, -1.0
         options = self._run.options
@@ -60,13 +59,13 @@ class TargetSearch:
         """What the heuristics should get beside this search: more with hard targets ahead."""
         is_far = 2 * self._step <= self._run.cutoff - self.lower < math.inf
         if self._has_failed and is_far:
-            return SCHEDULING.share_far_from_proof
-        return SCHEDULING.share_beside_targets
+            return self._parameters.share_far_from_proof
+        return self._parameters.share_beside_targets
 
     @property
     def _has_failed(self) -> bool:
         """Whether some target has outlasted a full attempt."""
-        return self._work_limit > SEARCH.first_work_limit
+        return self._work_limit > self._parameters.first_work_limit
 
     def advance(self, limits: Limits) -> float:
         """Work on the next target and return the work done; one left open gets more later."""
@@ -81,7 +80,7 @@ class TargetSearch:
         # Below the cutoff, or with no routing yet, there may well be one that is quick to find.
         is_probe = self._probed_target != target and (target < run.cutoff or run.upper == math.inf)
         self._probed_target = target
-        work_limit = self._work_limit * (SEARCH.probe if is_probe else 1)
+        work_limit = self._work_limit * (self._parameters.probe_work if is_probe else 1)
         if run.options.search == "branch-and-cut":
             attempt = self._branch_and_cut(target, arcs, work_limit)
         else:
@@ -92,12 +91,14 @@ class TargetSearch:
         )
         if attempt.settled:
             self._settled = target + 1
-            if attempt.work < max(SEARCH.cheap_proof, SEARCH.slow_growth * self._last_work):
+            if attempt.work < max(
+                self._parameters.cheap_proof, self._parameters.slow_growth * self._last_work
+            ):
                 self._step *= 2
             self._last_work = attempt.work
         elif not is_probe and target <= run.cutoff:
             is_alone = run.options.threads == 1  # the heuristics then need their turns
-            self._work_limit *= SEARCH.work_limit_growth ** (
+            self._work_limit *= self._parameters.work_limit_growth ** (
                 1 if is_alone or target < run.cutoff else 2
             )
             self._step = max(self._first_step, self._step // 2)
@@ -109,7 +110,7 @@ class TargetSearch:
         if run.upper == math.inf and (
             target >= lagrangian.packing.trivial_upper_bound
             or lagrangian.surviving(target).sum()
-            > SEARCH.nearly_all_arcs * lagrangian.surviving(math.inf).sum()
+            > self._parameters.nearly_all_arcs * lagrangian.surviving(math.inf).sum()
         ):
             return math.inf
         return target
@@ -121,8 +122,8 @@ class TargetSearch:
         # At the lower bound any routing is optimal; on the whole graph any is news enough.
         minimise = self.lower < target < math.inf
         # Where nets share nodes, proofs turn on parity, which inprocessing brings out.
-        early = SEARCH.probe if incumbent.encoding.model.edge_disjoint else 1
-        inprocess = work_limit > SEARCH.first_work_limit * early
+        early = self._parameters.probe_work if incumbent.encoding.model.edge_disjoint else 1
+        inprocess = work_limit > self._parameters.first_work_limit * early
         try:
             with (
                 limits.interrupting(own_limits.stop),

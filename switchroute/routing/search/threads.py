@@ -11,7 +11,7 @@ from switchroute.routing import work
 from switchroute.routing.column_generation.lagrangian import LagrangianBound
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.scheduler import HeuristicScheduler
-from switchroute.routing.parameters import SCHEDULING, SEARCH
+from switchroute.routing.parameters import Parameters
 from switchroute.routing.search.branch_and_price import BranchAndPrice
 
 # Raises the bound under these limits, and yields the work done along the way.
@@ -39,7 +39,7 @@ def beside_heuristics(
             lambda: heuristics.step(shared.guide, run.limits),
             lambda: shared.heuristic_share,
             run,
-            owed=SCHEDULING.head_start,
+            owed=shared.guide.packing.parameters.heuristics_lead,
         )
         return
     # A share above 1 is more than the second thread can give, so the proof's thread adds to it.
@@ -77,17 +77,19 @@ def eliminates_little(lagrangian: LagrangianBound, cutoff: float) -> bool:
     """Whether most arcs survive for a target just above the bound."""
     target = min(cutoff, lagrangian.bound + lagrangian.packing.typical_weight)
     surviving, allowed = lagrangian.surviving(target).sum(), lagrangian.packing.allowed.sum()
-    return bool(surviving > SEARCH.weak_elimination * allowed)
+    return bool(surviving > lagrangian.packing.parameters.weak_elimination * allowed)
 
 
-def by_turns(tree: Iterator[float], targets: Iterator[float]) -> Iterator[float]:
+def by_turns(
+    tree: Iterator[float], targets: Iterator[float], parameters: Parameters
+) -> Iterator[float]:
     """Two searches for one proof, each of which can close gaps that the other cannot."""
-    owed = SEARCH.first_tree_work
+    owed = parameters.first_tree_work
     while (spent := next(tree if owed > 0 else targets, None)) is not None:
         if owed > 0:
             owed -= max(spent, work.TARGET_CALL)
         else:  # the tree closes a gap soon or not at all
-            owed += min(spent, SEARCH.first_work_limit) * SEARCH.tree_share
+            owed += min(spent, parameters.first_work_limit) * parameters.tree_share
         yield spent
 
 
@@ -97,7 +99,7 @@ class _Worker:
     def __init__(self, heuristics: HeuristicScheduler, shared: SharedState, run: Run) -> None:
         self._heuristics, self._shared, self._random = heuristics, shared, run.random.spawn(1)[0]
         self._nodes: Iterator[float | None] | None = None
-        self._owed = SCHEDULING.head_start
+        self._owed = shared.guide.packing.parameters.heuristics_lead
 
     def step(self, limits: Limits) -> None:
         shared = self._shared

@@ -3,10 +3,9 @@
 import pytest
 
 import switchroute
-from switchroute.routing.parameters import CUTS
+from switchroute.routing.parameters import Parameters
 from tests.routing.boxes import classic, parse, small_box
 from tests.routing.flow_mip import flow_mip
-from tests.routing.solving import override
 
 
 @pytest.mark.parametrize(
@@ -21,11 +20,13 @@ def test_table_3_of_the_separation_paper(cuts, value):
 
 @pytest.mark.parametrize("formulation", ["ucb", "dcb"])
 @pytest.mark.parametrize("simplex_columns", [0, 10**6])
-def test_the_cut_lp_equals_the_flow_lp(formulation, simplex_columns, monkeypatch):
-    override(monkeypatch, CUTS, max_simplex_columns=simplex_columns)
+def test_the_cut_lp_equals_the_flow_lp(formulation, simplex_columns):
+    parameters = Parameters(max_simplex_columns=simplex_columns)
     for seed in range(30):
         box = small_box(seed)
-        found = switchroute.bounds(box, formulation=formulation, cuts="steiner-cut")
+        found = switchroute.bounds(
+            box, formulation=formulation, cuts="steiner-cut", parameters=parameters
+        )
         assert found.converged
         expected = flow_mip(box, relax=formulation)
         assert found.lp_value == (

@@ -3,10 +3,10 @@
 import pytest
 
 import switchroute
-from switchroute.routing.parameters import CUTS
+from switchroute.routing.parameters import Parameters
 from tests.routing.boxes import classic, crowded
 from tests.routing.flow_mip import flow_mip
-from tests.routing.solving import override, without_heuristics
+from tests.routing.solving import without_heuristics
 
 PAPERS = {"steiner-cut", "partition", "alternating-cycle", "grid", "critical-cut", "parity"}
 
@@ -33,11 +33,13 @@ def test_without_heuristics_it_branches_to_the_answer_of_the_flow_mip(
     sizes, options, wanted, monkeypatch
 ):
     without_heuristics(monkeypatch)
-    override(monkeypatch, CUTS, max_simplex_columns=150)  # so that arcs are eliminated in passes
+    parameters = Parameters(max_simplex_columns=150)  # so that arcs are eliminated in passes
     branched = 0
     for seed in range(40 * wanted + 100):
         box = crowded(seed, sizes)
-        result = switchroute.solve(box, search="branch-and-cut", threads=1, **options)
+        result = switchroute.solve(
+            box, search="branch-and-cut", threads=1, parameters=parameters, **options
+        )
         if result.nodes:
             expected = flow_mip(box, options.get("model", "knock-knee"))
             assert result.status == ("infeasible" if expected is None else "optimal"), box.name

@@ -8,10 +8,10 @@ import pytest
 from switchroute.graphs.steiner_dp import SteinerTable
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.column_generation.lagrangian import lagrangian_bound
-from switchroute.routing.parameters import PRICING
+from switchroute.routing.parameters import Parameters
 from tests.routing.boxes import classic, crowded
 from tests.routing.enumeration import all_trees, routable_encodings, steiner_points
-from tests.routing.solving import encoded, override, random_prices
+from tests.routing.solving import encoded, random_prices
 
 
 def test_the_recursion_with_point_costs_bounds_every_tree_and_is_exact_for_small_ones():
@@ -35,9 +35,9 @@ def test_the_recursion_with_point_costs_bounds_every_tree_and_is_exact_for_small
             assert highest > 1 or table.value == pytest.approx(min(values))
 
 
-def test_a_second_thread_prices_to_the_same_bits(monkeypatch):
-    override(monkeypatch, PRICING, min_parallel_work=0)
-    encoding, run = encoded(classic("difficult"), "aligned")
+def test_a_second_thread_prices_to_the_same_bits():
+    parameters = Parameters(min_parallel_work=0)
+    encoding, run = encoded(classic("difficult"), "aligned", parameters)
     with ThreadPoolExecutor(1) as helper:
         alone, shared = (
             ColumnGeneration(encoding.packing, run.limits, each) for each in (None, helper)
@@ -50,10 +50,10 @@ def test_a_second_thread_prices_to_the_same_bits(monkeypatch):
 
 
 @pytest.mark.parametrize("most_entries", [0, 10**6])
-def test_at_any_prices_each_routing_survives_for_its_own_cost(most_entries, monkeypatch):
-    override(monkeypatch, PRICING, max_table_entries=most_entries)
+def test_at_any_prices_each_routing_survives_for_its_own_cost(most_entries):
+    parameters = Parameters(max_table_entries=most_entries)
     random, eliminated = np.random.default_rng(0), 0
-    for encoding, run, routings in routable_encodings():
+    for encoding, run, routings in routable_encodings(parameters=parameters):
         packing = encoding.packing
         lagrangian = lagrangian_bound(packing, random_prices(packing, random), run.limits)
         for index in random.permutation(len(routings))[:4]:

@@ -9,12 +9,12 @@ from switchroute.model.options import ROUTING_CUT_CLASSES
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.cutting_planes.master_lp import solve_master
 from switchroute.routing.cutting_planes.root_loop import RootLoop
-from switchroute.routing.parameters import CUTS
+from switchroute.routing.parameters import Parameters
 from switchroute.routing.problem.incumbent import Incumbent
 from tests.routing.boxes import classic, crowded, layered, parse
 from tests.routing.enumeration import routable_encodings
 from tests.routing.flow_mip import flow_mip
-from tests.routing.solving import encoded, override, root_loop
+from tests.routing.solving import encoded, root_loop
 
 
 def solved(box, *model, **options):
@@ -117,9 +117,9 @@ def test_an_integral_vertex_is_a_routing(model):
     assert found >= 2
 
 
-def test_the_vertex_is_optimal_feasible_and_sparser_than_the_lagrangian_point(monkeypatch):
-    override(monkeypatch, CUTS, min_column_weight=0, max_row_slack=np.inf)
-    encoding, run = encoded(classic("dense"))
+def test_the_vertex_is_optimal_feasible_and_sparser_than_the_lagrangian_point():
+    parameters = Parameters(min_column_weight=0, max_row_slack=np.inf)
+    encoding, run = encoded(classic("dense"), parameters=parameters)
     generation, packing = ColumnGeneration(encoding.packing, run.limits), encoding.packing
     list(generation.converge(100))
     vertex = solve_master(generation.master, 1.0, 10.0, run.limits)
@@ -130,9 +130,9 @@ def test_the_vertex_is_optimal_feasible_and_sparser_than_the_lagrangian_point(mo
     assert len(trees) < 0.7 * np.count_nonzero(generation.master.convex_weights)
 
 
-def test_a_simplex_out_of_budget_is_reported_and_the_loop_goes_on(monkeypatch):
+def test_a_simplex_out_of_budget_is_reported_and_the_loop_goes_on():
     assert "budget" not in solved(classic("dense"), threads=1)[2]
-    override(monkeypatch, CUTS, min_simplex_work=0, simplex_share=0)
-    result, bounds, said = solved(classic("dense"), threads=1)
+    parameters = Parameters(min_simplex_work=0, simplex_share=0)
+    result, bounds, said = solved(classic("dense"), threads=1, parameters=parameters)
     assert said.count("too large for the simplex's budget") == 1
     assert result.upper_bound == 441 and bounds["cuts"] > 440

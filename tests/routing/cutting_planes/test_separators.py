@@ -17,6 +17,7 @@ from switchroute.routing.cutting_planes.separators.interface import Context, Loo
 from switchroute.routing.cutting_planes.separators.noncrossing import NoncrossingPartitions
 from switchroute.routing.cutting_planes.separators.partition import Partitions
 from switchroute.routing.cutting_planes.separators.selection import CLASSES, chosen_classes
+from switchroute.routing.parameters import DEFAULTS
 from switchroute.routing.problem.preprocess import find_infeasibility
 from tests.routing.boxes import CROSSING, LAYERED, parse, small_box
 from tests.routing.enumeration import all_routings, all_trees, as_points
@@ -126,7 +127,7 @@ def test_limits_on_joins_hold_for_every_noncrossing_partition_and_spare_their_mi
     random, found = np.random.default_rng(3), 0
     for _ in range(30):
         net_at = random.integers(0, 4, 9)
-        partitions = NoncrossingPartitions(net_at, 4)
+        partitions = NoncrossingPartitions(net_at, 4, DEFAULTS)
         every, weights = np.array([*noncrossing_joins(net_at, 4)]), random.random(4)
         assert partitions.best(weights) @ weights == pytest.approx((every @ weights).max())
         mixture = random.dirichlet(np.full(len(every), 0.05)) @ every

@@ -15,11 +15,11 @@ from switchroute.routing.heuristics.repairs import Repairs
 from switchroute.routing.heuristics.restarts import Restarts
 from switchroute.routing.heuristics.rounding import round_master
 from switchroute.routing.heuristics.scheduler import HeuristicScheduler
-from switchroute.routing.parameters import REROUTING
+from switchroute.routing.parameters import Parameters
 from switchroute.routing.problem.incumbent import Incumbent
 from tests.routing.boxes import classic, parse
 from tests.routing.enumeration import all_routings, as_points, routable_encodings
-from tests.routing.solving import encoded, override
+from tests.routing.solving import encoded
 
 
 def priced(encoding, run):
@@ -43,11 +43,12 @@ def test_a_routing_from_scratch_is_nearly_optimal(heuristic, model, optimum):
     assert encoding.packing.fits(incumbent.trees)
 
 
-def test_a_large_packing_gets_one_maze_router_for_all_widths(monkeypatch):
+def test_a_large_packing_gets_one_maze_router_for_all_widths():
     encoding, run = encoded(classic("difficult"))
     _, guide = priced(encoding, run)
     assert guide.router(0.0) is not guide.router(2.0)
-    override(monkeypatch, REROUTING, max_subgraph_pairs=100)
+    parameters = Parameters(max_subgraph_pairs=100)
+    _, guide = priced(*encoded(classic("difficult"), parameters=parameters))
     assert guide.router(0.0) is guide.router(2.0)
 
 

@@ -6,11 +6,11 @@ from functools import cache
 import pytest
 
 import switchroute
-from switchroute.routing.parameters import SEARCH
+from switchroute.routing.parameters import Parameters
 from switchroute.routing.search.branching import Brancher
 from tests.routing.boxes import crowded, on_one_layer
 from tests.routing.flow_mip import flow_mip
-from tests.routing.solving import override, without_heuristics
+from tests.routing.solving import without_heuristics
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -34,7 +34,7 @@ def optimum(seed):
 
 def test_branching_on_vias_and_layers_agrees_with_the_flow_mip(monkeypatch):
     without_heuristics(monkeypatch)
-    override(monkeypatch, SEARCH, weak_elimination=1.0)
+    parameters = Parameters(weak_elimination=1.0)
     kinds, on_shape = Counter(), Brancher.on_shape
 
     def counting(*arguments):
@@ -45,7 +45,7 @@ def test_branching_on_vias_and_layers_agrees_with_the_flow_mip(monkeypatch):
     monkeypatch.setattr(Brancher, "on_shape", counting)
     for seed in (2, 12):
         box = on_one_layer(seed)
-        result = switchroute.solve(box, "crossed", threads=1)
+        result = switchroute.solve(box, "crossed", threads=1, parameters=parameters)
         assert result.status in ("optimal", "infeasible")
         assert result.upper_bound == pytest.approx(flow_mip(box, "crossed")), seed
     assert kinds["ViaDecision"] and kinds["PointDecision"], kinds

@@ -13,7 +13,6 @@ from switchroute.graphs.planar import SplitDual
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
 from switchroute.routing.cutting_planes.separators.pairs import promising_pairs
 from switchroute.routing.cutting_planes.separators.planar_nets import PlanarNets
-from switchroute.routing.parameters import CUTS
 
 
 class AlternatingCycles:
@@ -58,7 +57,8 @@ class _Pair:
         self._owner = np.isin(dual.terminals, planar.columns.packing.terminals[nets[1]]).astype(int)
         self.changes = np.flatnonzero(self._owner != np.roll(self._owner, -1))
         self._costs = [
-            dual.arc_costs(weight + CUTS.creep / 100) for weight in (y[0], y[1], y[0] + y[1])
+            dual.arc_costs(weight + planar.parameters.creep / 100)
+            for weight in (y[0], y[1], y[0] + y[1])
         ]
         self._branches = [
             FreeEdgePaths(dual.graph, self._costs[2], gap)

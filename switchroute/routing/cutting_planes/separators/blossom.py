@@ -28,7 +28,6 @@ from switchroute.graphs.graph import build_graph
 from switchroute.routing.cutting_planes.master_pool import MasterPool
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
 from switchroute.routing.cutting_planes.separators.parity import has_parity
-from switchroute.routing.parameters import CUTS
 from switchroute.routing.problem.packing import Packing
 from switchroute.routing.problem.rows import Rows
 from switchroute.routing.problem.terms import Terms
@@ -58,8 +57,12 @@ def violated_blossoms(packing: Packing, usage: Floats, points: Floats) -> Rows:
     joined = build_graph(size, np.append(one, node), np.append(other, graph.nodes + pin))
     degree = np.bincount(graph.tail, room[graph.edge], graph.nodes)
     odd = np.append((degree + np.bincount(packing.pins, None, graph.nodes)) % 2 == 1, has_point)
-    weight = np.append(np.maximum(room - usage, 0) + CUTS.blossom_creep, points[pin, node])
-    _, shores = light_cuts(joined, weight, 1 - CUTS.min_blossom_violation, np.flatnonzero(odd))
+    weight = np.append(
+        np.maximum(room - usage, 0) + packing.parameters.blossom_creep, points[pin, node]
+    )
+    _, shores = light_cuts(
+        joined, weight, 1 - packing.parameters.min_blossom_violation, np.flatnonzero(odd)
+    )
     shores = shores[shores[:, odd].sum(axis=1) % 2 == 1]
     shores ^= shores[:, : graph.nodes].mean(axis=1, keepdims=True) > 0.5  # W is the smaller shore
     inside, expected = shores[:, : graph.nodes], shores[:, graph.nodes :] & has_point

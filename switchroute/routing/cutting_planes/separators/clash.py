@@ -16,7 +16,6 @@ from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats, Ints
 from switchroute.routing.cutting_planes.master_pool import MasterPool
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
-from switchroute.routing.parameters import CUTS
 from switchroute.routing.problem.clashes import NO_LINK
 from switchroute.routing.problem.rows import Rows
 from switchroute.routing.problem.terms import Terms
@@ -34,12 +33,16 @@ class ClashCuts:
         columns, graph = self._columns, self._packing.graph
         flow = np.bincount(columns.arc, x[: columns.count], graph.arcs).astype(float)
         excess = self._clashes.excess(graph, flow)
-        violated = np.flatnonzero(excess > CUTS.min_violation)
-        worst = violated[np.argsort(-excess[violated])][: CUTS.max_cuts_per_round]
+        violated = np.flatnonzero(excess > self._packing.parameters.min_violation)
+        worst = violated[np.argsort(-excess[violated])][
+            : self._packing.parameters.max_cuts_per_round
+        ]
         rows = [self._sides(clash) for clash in worst.tolist()]
         if nogoods := self._clashes.nogoods:
             use = np.bincount(graph.edge, flow, graph.edges).astype(float)
-            rows += [each[:2] for each in nogoods.violated(use, CUTS.min_violation)]
+            rows += [
+                each[:2] for each in nogoods.violated(use, self._packing.parameters.min_violation)
+            ]
         for present, absent in rows:
             factors, limit = np.zeros(graph.arcs), len(present) - 1
             for resources, sign in ((present, 1), (absent, -1)):

@@ -22,14 +22,16 @@ from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats
 from switchroute.routing.cutting_planes.master_pool import MasterPool
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
-from switchroute.routing.cutting_planes.separators.noncrossing import NoncrossingPartitions
-from switchroute.routing.parameters import CUTS
+from switchroute.routing.cutting_planes.separators.noncrossing import (
+    MAX_WEIGHT,
+    NoncrossingPartitions,
+)
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.rows import Rows
 from switchroute.routing.problem.terms import Terms
 
 # What makes all weights whole.
-_SCALE = 2 ** (CUTS.max_crossing_weight - 1).bit_length()
+_SCALE = 2 ** (MAX_WEIGHT - 1).bit_length()
 
 
 class JoinCuts:
@@ -37,7 +39,9 @@ class JoinCuts:
 
     def __init__(self, encoding: Encoding, limits: Limits) -> None:
         packing, borders = encoding.packing, encoding.interleaving.border_nets
-        self.partitions = [NoncrossingPartitions(nets, packing.nets) for nets in borders]
+        self.partitions = [
+            NoncrossingPartitions(nets, packing.nets, packing.parameters) for nets in borders
+        ]
         # Only a net's recursion can price its joins.
         self._is_priced = np.array([plan is not None for plan in packing.plans])
         self._limits = limits

@@ -6,7 +6,6 @@ from switchroute.engine.pool import MIN_VIOLATION, CutPool
 from switchroute.graphs.arrays import Floats
 from switchroute.graphs.multicut import GapPaths
 from switchroute.routing.cutting_planes.separators.planar_nets import PlanarNets
-from switchroute.routing.parameters import CUTS
 
 
 class DualCuts:
@@ -26,12 +25,14 @@ class DualCuts:
         values = columns.edge_values(x)
         for net in self._planar.nets:
             y = values[net]
-            if not self._search(net, y, y + CUTS.creep * columns.has_edge(net), pool):
+            if not self._search(
+                net, y, y + self._planar.parameters.creep * columns.has_edge(net), pool
+            ):
                 self._search(net, y, y.copy(), pool)
 
     def _search(self, net: int, y: Floats, weight: Floats, pool: CutPool) -> bool:
         planar, dual, found = self._planar, self._planar.dual(net), False
-        for _ in range(CUTS.nested_cuts):
+        for _ in range(planar.parameters.nested_cuts):
             paths = GapPaths(dual, weight)
             cuts = (paths.between(*gaps) for gaps in combinations(range(len(dual.gaps)), 2))
             light = [planar.multicut(net, arcs) for size, arcs in cuts if size < 1 - MIN_VIOLATION]

@@ -13,7 +13,6 @@ from switchroute.graphs.trees import find
 from switchroute.jit import kernel
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
 from switchroute.routing.cutting_planes.separators.pairs import promising_pairs
-from switchroute.routing.parameters import CUTS
 
 
 class Grids:
@@ -62,14 +61,14 @@ class Grids:
             top, bottom = one[:, :-1] * other[:, 1:], other[:, :-1] * one[:, 1:]
             if not top.any() or not bottom.any():
                 continue
-            for span in range(2, min(len(nodes), CUTS.max_grid_length)):
+            for span in range(2, min(len(nodes), self._columns.packing.parameters.max_grid_length)):
                 score = top[:-span] * bottom[span:]
                 for row, column in np.argwhere(score > 0.5).tolist():
                     found.append(
                         (score[row, column], nodes[row : row + span + 1, column : column + 2])
                     )
         found.sort(key=lambda scored: (-scored[0], -len(scored[1])))
-        return (ladder for _, ladder in found[: CUTS.grids_per_pair])
+        return (ladder for _, ladder in found[: self._columns.packing.parameters.grids_per_pair])
 
     def _leaving(self, net: int, y: Floats, ladder: Ints) -> Ints | None:
         """The counted edges of a net that runs from `ladder[0, 0]` to `ladder[-1, 1]`."""

@@ -22,7 +22,6 @@ from switchroute.engine.cut import Cut
 from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
-from switchroute.routing.parameters import CUTS
 from switchroute.routing.problem.packing import Packing
 
 
@@ -60,7 +59,7 @@ class Ladders:
         values[columns.net, columns.arc] = x[: columns.count]
         found = [(ladder, view) for view in self._views for ladder in view.violated(values)]
         found.sort(key=lambda each: -each[0].value)
-        for ladder, view in found[: CUTS.max_cuts_per_round]:
+        for ladder, view in found[: packing.parameters.max_cuts_per_round]:
             plus, minus = (columns.of_pairs(pairs) for pairs in view.inequality(ladder))
             pool.add(
                 Cut.difference(self.kind, minus, plus, -1).witnessed(partial(view.witness, ladder))
@@ -76,6 +75,7 @@ class _View:
 
     def __init__(self, packing: Packing, nodes: Ints) -> None:
         self._graph, self._nodes, self._nets = (graph := packing.graph), nodes, packing.nets
+        self._parameters = packing.parameters
         layer, row, column = np.empty((3, graph.nodes + 1), np.int64)
         layer[nodes], row[nodes], column[nodes] = np.indices(nodes.shape)
         down, right = row[graph.head] - row[graph.tail], column[graph.head] - column[graph.tail]
@@ -112,8 +112,10 @@ class _View:
         rungs = np.stack((right[..., :-1], left[..., 1:]), axis=1)
         against = left.sum(axis=(1, 2))[:, 1:], right.sum(axis=(1, 2))[:, :-1]
         against_way = np.stack((against[0] + self._bar_right, against[1] + self._bar_left), axis=1)
-        for along, layer, top, column in np.argwhere(start > CUTS.min_violation).tolist():
-            rows = slice(top, top + CUTS.max_ladder_steps + 1)
+        for along, layer, top, column in np.argwhere(
+            start > self._parameters.min_violation
+        ).tolist():
+            rows = slice(top, top + self._parameters.max_ladder_steps + 1)
             own = rungs[:, :, layer, rows, column]
             across = own.cumsum(axis=2)[:, :, 1:] - against_way[:, :, column, None]
             one_rung = own.sum(axis=(0, 1)) - own[along].sum(axis=0)
@@ -122,7 +124,7 @@ class _View:
             value = start[along, layer, top, column] + across - np.append(0, lost)
             value -= 1e-3 * np.arange(value.shape[2])  # of equals, the shortest
             net, way, extra = map(int, np.unravel_index(value.argmax(), value.shape))
-            if (best := value[net, way, extra]) > 1 + CUTS.min_violation:
+            if (best := value[net, way, extra]) > 1 + self._parameters.min_violation:
                 rung = int(one_rung[: extra + 2].argmax()) if net == along else None
                 yield _Ladder(best, layer, top, column, extra + 1, along, net, way, rung)
 
@@ -154,7 +156,8 @@ class _View:
 CUT_CLASS = CutClass(
     Ladders,
     holds_in=lambda encoding: (
-        encoding.free_grid is not None and encoding.graph.nodes <= CUTS.max_ladder_nodes
+        encoding.free_grid is not None
+        and encoding.graph.nodes <= encoding.parameters.max_ladder_nodes
     ),
     default_in=[Loop.ROOT],
     part_of="crossing",

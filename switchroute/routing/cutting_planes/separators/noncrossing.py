@@ -15,7 +15,9 @@ from switchroute.engine.limits import Limits
 from switchroute.engine.lp import LinearProgram
 from switchroute.graphs.arrays import Floats, Ints
 from switchroute.jit import kernel
-from switchroute.routing.parameters import CUTS
+from switchroute.routing.parameters import Parameters
+
+MAX_WEIGHT = 8  # of a net, in whole numbers: larger ones make shallow facets
 
 
 class JoinLimit(NamedTuple):
@@ -28,8 +30,8 @@ class JoinLimit(NamedTuple):
 class NoncrossingPartitions:
     """`net_at` has the net of each pin, in order around the face."""
 
-    def __init__(self, net_at: Ints, nets: int) -> None:
-        self._net_at, self._nets = net_at, nets
+    def __init__(self, net_at: Ints, nets: int, parameters: Parameters) -> None:
+        self._net_at, self._nets, self._parameters = net_at, nets, parameters
         self.pins = np.bincount(net_at, minlength=nets)
         # The columns are a weight for each net, and the greatest weighted joins.
         self._lp = LinearProgram(np.ones(nets + 1), np.append(np.ones(nets), len(net_at)))
@@ -45,7 +47,7 @@ class NoncrossingPartitions:
     def violated(self, joins: Floats, limits: Limits) -> Iterator[JoinLimit]:
         """Some limits that these joins exceed; one at least, unless they all but obey them all."""
         joins = np.maximum(joins, 0)
-        for _ in range(CUTS.crossing_cuts_per_layer):
+        for _ in range(self._parameters.crossing_cuts_per_layer):
             if not (limit := self._simplest(self._deepest(joins, limits), joins)):
                 return
             yield limit
@@ -64,10 +66,13 @@ class NoncrossingPartitions:
 
     def _simplest(self, weights: Floats, joins: Floats) -> JoinLimit | None:
         """The first violated limit among the roundings of the weights to small whole numbers."""
-        for greatest in range(1, CUTS.max_crossing_weight + 1) if weights.any() else ():
+        for greatest in range(1, MAX_WEIGHT + 1) if weights.any() else ():
             whole = np.rint(weights / weights.max() * greatest) * (joins > 0)
             whole /= 2 ** (greatest - 1).bit_length()
-            if whole @ joins > (most := float(whole @ self.best(whole))) + CUTS.min_violation:
+            if (
+                whole @ joins
+                > (most := float(whole @ self.best(whole))) + self._parameters.min_violation
+            ):
                 return JoinLimit(whole, most)
         return None
 

@@ -6,7 +6,6 @@ import numpy as np
 
 from switchroute.graphs.arrays import Floats
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
-from switchroute.routing.parameters import CUTS
 
 
 def promising_pairs(columns: ArcColumns, x: Floats, conflicts: Floats) -> list[tuple[int, int]]:
@@ -18,4 +17,4 @@ def promising_pairs(columns: ArcColumns, x: Floats, conflicts: Floats) -> list[t
     shared = values @ values.T
     pairs = [pair for pair in combinations(range(len(values)), 2) if shared[pair] > 1e-6]
     pairs.sort(key=lambda pair: (-conflicts[pair], -np.round(shared[pair], 6)))
-    return pairs[: CUTS.pairs_per_net * len(values)]
+    return pairs[: columns.packing.parameters.pairs_per_net * len(values)]

@@ -9,13 +9,15 @@ from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.jit import inner, kernel
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
-from switchroute.routing.parameters import CUTS
 from switchroute.routing.problem.encoding import Encoding
 
 
 def has_parity(encoding: Encoding) -> bool:
     """Parity holds where nets share nodes, and pays on boxes of modest size."""
-    return encoding.model.edge_disjoint and encoding.graph.nodes <= CUTS.max_parity_nodes
+    return (
+        encoding.model.edge_disjoint
+        and encoding.graph.nodes <= encoding.parameters.max_parity_nodes
+    )
 
 
 class _Rectangles(NamedTuple):
@@ -55,13 +57,17 @@ class ParityCuts:
 
     def separate(self, x: Floats, pool: CutPool) -> None:
         columns, (height, width) = self._columns, self._node_at.shape
-        x = x[: columns.count]
+        x, parameters = x[: columns.count], columns.packing.parameters
         flow = self._by_direction(columns.net, self._tail, self._head, x, columns.packing.nets)
         corners = height * width
         best = _Rectangles(np.zeros(corners), *np.zeros((2, corners), np.int64))
-        _best_rectangles(flow, self._room, self._pins, self._roots, CUTS.max_rectangle_side, best)
-        for corner in np.argsort(-best.violation, kind="stable")[: CUTS.max_parity_cuts].tolist():
-            if best.violation[corner] > CUTS.min_parity_violation:
+        _best_rectangles(
+            flow, self._room, self._pins, self._roots, parameters.max_rectangle_side, best
+        )
+        for corner in np.argsort(-best.violation, kind="stable")[
+            : parameters.max_parity_cuts
+        ].tolist():
+            if best.violation[corner] > parameters.min_parity_violation:
                 top, left = divmod(corner, width)
                 inside = np.zeros(corners, bool)
                 inside[self._node_at[top : best.bottom[corner], left : best.right[corner]]] = True

@@ -9,7 +9,7 @@ from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats
 from switchroute.graphs.multicut import GapPaths, best_multicut
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
-from switchroute.routing.parameters import CUTS
+from switchroute.routing.parameters import Parameters
 
 
 class Partitions:
@@ -31,21 +31,21 @@ class Partitions:
             dual, y = planar.dual(net), values[net]
             if len(dual.gaps) < 3:
                 continue
-            paths = GapPaths(dual, y + CUTS.creep * planar.columns.has_edge(net))
-            trees = [*grown_trees(paths), *stars(paths)]
+            paths = GapPaths(dual, y + planar.parameters.creep * planar.columns.has_edge(net))
+            trees = [*grown_trees(paths, planar.parameters), *stars(paths, planar.parameters)]
             found = [planar.offer(self.kind, net, planar.multicut(net, t), y, pool) for t in trees]
             if not any(found):
                 planar.offer(self.kind, net, best_multicut(planar.graph, dual, y), y, pool)
 
 
-def grown_trees(paths: GapPaths, reach: float = 1.0) -> Iterator[list[int]]:
+def grown_trees(paths: GapPaths, parameters: Parameters, reach: float = 1.0) -> Iterator[list[int]]:
     """From the cut between two gaps, attach the nearest gap while it is within `reach`.
 
     This is Takahashi and Matsuyama's heuristic; only trees that can be violated are returned.
     """
     graph, count = paths.dual.graph, len(paths.distance)
     cuts = [(*paths.between(*gaps), gaps) for gaps in combinations(range(count), 2)]
-    for weight, arcs, gaps in sorted(cuts, key=lambda cut: cut[0])[: CUTS.partition_starts]:
+    for weight, arcs, gaps in sorted(cuts, key=lambda cut: cut[0])[: parameters.partition_starts]:
         waiting = [gap for gap in range(count) if gap not in gaps]
         while waiting and arcs:
             nodes = graph.head[arcs]
@@ -59,11 +59,11 @@ def grown_trees(paths: GapPaths, reach: float = 1.0) -> Iterator[list[int]]:
                 yield arcs
 
 
-def stars(paths: GapPaths) -> Iterator[list[int]]:
+def stars(paths: GapPaths, parameters: Parameters) -> Iterator[list[int]]:
     """Join to one dual node every gap that is nearer than 1, for the best few nodes."""
     gains = np.maximum(1 - paths.distance, 0)
     total = np.where(paths.dual.is_gap, 0, gains.sum(axis=0))
-    for node in np.argsort(-total, kind="stable")[: CUTS.partition_stars].tolist():
+    for node in np.argsort(-total, kind="stable")[: parameters.partition_stars].tolist():
         if total[node] > 1:
             near = np.flatnonzero(gains[:, node]).tolist()
             yield [arc for gap in near for arc in paths.arcs(gap, node)]

@@ -15,7 +15,7 @@ class PlanarNets:
 
     def __init__(self, columns: ArcColumns, embedding: Embedding | None) -> None:
         self.columns = columns
-        self.graph = columns.packing.graph
+        self.graph, self.parameters = columns.packing.graph, columns.packing.parameters
         self.nets: list[int] = np.flatnonzero(columns.packing.on_one_face).tolist()
         self._embedding = embedding
         self._duals: dict[tuple[int, ...], SplitDual | None] = {}

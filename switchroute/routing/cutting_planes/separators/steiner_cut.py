@@ -6,7 +6,6 @@ from switchroute.graphs.arrays import Floats
 from switchroute.graphs.flows import violated_steiner_cuts
 from switchroute.routing.cutting_planes.separators.dual_cuts import DualCuts
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
-from switchroute.routing.parameters import CUTS
 
 
 class SteinerCuts:
@@ -30,7 +29,11 @@ class SteinerCuts:
             part, column = self._columns.parts[net], self._columns.of_arc[net]
             values = self._columns.arc_values(net, x)
             for arcs in violated_steiner_cuts(
-                part.graph, values, column >= 0, part.terminals, creep=CUTS.creep
+                part.graph,
+                values,
+                column >= 0,
+                part.terminals,
+                creep=self._columns.packing.parameters.creep,
             ):
                 pool.add(Cut.at_least(self.kind, column[arcs]))
         if self._in_dual:

@@ -10,7 +10,7 @@ from switchroute.engine.limits import Limits
 from switchroute.graphs.arrays import Flags, Floats, Ints, ranges, typical
 from switchroute.graphs.graph import Graph
 from switchroute.routing import work
-from switchroute.routing.parameters import REROUTING
+from switchroute.routing.parameters import DEFAULTS, Parameters
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.routing_graph import RoutingGraph
 from switchroute.routing.rerouting.sparse.claims import (
@@ -50,10 +50,11 @@ class SparseRouter:
         weight: Floats,
         names: Sequence[str],
         limits: Limits,
+        parameters: Parameters = DEFAULTS,
     ) -> None:
         self._space = space = new_space(routing_graph, graph, weight, names)
         self.nets, self.unit, self.limits = len(names), typical(weight), limits
-        pieces = len(space.clashes.first) - 1
+        self._parameters, pieces = parameters, len(space.clashes.first) - 1
         capacity = np.ones(pieces)
         capacity[: graph.edges] = routing_graph.capacity
         capacity[graph.edges + np.flatnonzero(~routing_graph.exclusive)] = np.inf
@@ -71,7 +72,8 @@ class SparseRouter:
 
     @classmethod
     def of(cls, encoding: Encoding, limits: Limits) -> "SparseRouter":
-        return cls(encoding.routing_graph, encoding.graph, encoding.units, encoding.names, limits)
+        graphs = encoding.routing_graph, encoding.graph
+        return cls(*graphs, encoding.units, encoding.names, limits, encoding.parameters)
 
     @property
     def weights(self) -> Floats:
@@ -166,7 +168,7 @@ class SparseRouter:
         reach: int = 0,
     ) -> None:
         """Rip up and reroute these nets once, in turn. One that has no tree at all stays."""
-        self_clash = max(present_cost, REROUTING.self_clash_cost) * self.unit
+        self_clash = max(present_cost, self._parameters.self_clash_cost) * self.unit
         costs = Costs(
             self.unit, present_cost * self.unit, self_clash, margin * self.unit, greed, reach
         )
@@ -174,7 +176,7 @@ class SparseRouter:
         while len(nets):
             self.limits.check()
             self._make_room(len(self.history))
-            most_visits = int(self._claims.counts[VISITS]) + REROUTING.visits_per_call
+            most_visits = int(self._claims.counts[VISITS]) + self._parameters.visits_per_call
             done = reroute(
                 self._space,
                 self._claims,
