@@ -17,7 +17,15 @@ from switchroute.engine.limits import Limits
 from switchroute.engine.scale import CostScale, decimal, plain, round_up
 from switchroute.engine.stages import StageLog
 from switchroute.graphs.arrays import Floats
-from switchroute.model import Certificate, Options, Result, SeparatorRecord, Solution, Status
+from switchroute.model import (
+    Certificate,
+    Options,
+    Result,
+    SeparatorRecord,
+    Solution,
+    Status,
+    StrategyRecord,
+)
 from switchroute.model.result import STAGES
 
 # Where weights had to be rounded, "optimal" means within this relative gap.
@@ -70,6 +78,7 @@ class Run:
         self.tracks: int | None = None
         self.evidence: Evidence | None = None
         self.fewer_tracks: Evidence | None = None
+        self.strategy: StrategyRecord | None = None
         self.lp_value = 0.0
         self.converged = False
         self.lp_rounds = 0
@@ -172,12 +181,18 @@ class Run:
         """Take over a side run's solution for a channel of this many tracks, as not yet proven."""
         with self._lock:
             self.scale, self.solution, self.upper = side.scale, side.solution, side.upper
-            self.evidence = side.evidence
+            self.evidence, self.strategy = side.evidence, side.strategy
             self.lower, self.tracks = max(0.0, min(side.lower, side.cutoff)), tracks
             self._stages = copy.copy(side._stages)
             self._unrounded = min(side._unrounded, self.lower)
             self._stages.end(self._stage_bound())
             self.report()
+
+    def follow(self, strategy: StrategyRecord) -> None:
+        """Record what the solver has chosen, and tell the listener."""
+        self.strategy, classes = strategy, ", ".join(strategy.cuts) or "none"
+        self.notice(f"search: {strategy.search}, since {strategy.reason}", detail=True)
+        self.notice(f"cut classes: {classes}", detail=True)
 
     def enter(self, phase: str) -> None:
         """Begin a phase, unless the solve should end.
@@ -262,6 +277,7 @@ class Run:
                 nodes=self.nodes,
                 warning=self.warning,
                 proof=self._proof(),
+                strategy=self.strategy,
             )
 
     def _proof(self) -> dict[str, Any] | None:

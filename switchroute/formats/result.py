@@ -18,6 +18,7 @@ from switchroute.model import (
     SeparatorRecord,
     Stage,
     Status,
+    StrategyRecord,
 )
 from switchroute.model.errors import require
 
@@ -57,6 +58,8 @@ def to_json(result: Result) -> dict[str, Any]:
     if not result.stages:  # it was stored without them
         del data["stages"], data["separators"], data["nodes"]
     data["nets"] = [dict(vars(net)) for net in result.nets]
+    if result.strategy:
+        data["strategy"] = dict(vars(result.strategy))
     if result.certificate:
         prices = [dict(vars(price)) for price in result.certificate.prices]
         data["certificate"] = {**vars(result.certificate), "prices": prices}
@@ -90,9 +93,10 @@ def from_json(data: Any) -> Result:
         "nets": lambda nets: tuple(map(_net, _list(nets))),
         "reason": _text,
         "warning": _text,
-        "conflict": lambda names: tuple(map(_text, _list(names))),
+        "conflict": _texts,
         "certificate": _certificate,
         "proof": _object,
+        "strategy": _strategy,
         "stages": lambda stages: tuple(map(_stage, _list(stages))),
         "separators": lambda records: {k: _separator(v) for k, v in _object(records).items()},
     }
@@ -133,6 +137,10 @@ def _text(value: Any) -> str:
     return _expect(value, isinstance(value, str), "a string")
 
 
+def _texts(value: Any) -> tuple[str, ...]:
+    return tuple(map(_text, _list(value)))
+
+
 def _number(value: Any) -> float:
     return _expect(value, type(value) in (int, float) and abs(value) < _LARGEST, "a finite number")
 
@@ -166,6 +174,11 @@ def _stage(data: Any) -> Stage:
 def _separator(data: Any) -> SeparatorRecord:
     calls, cuts = _field(data, "calls", _whole), _field(data, "cuts", _whole)
     return SeparatorRecord(calls, cuts, _field(data, "seconds", _number))
+
+
+def _strategy(data: Any) -> StrategyRecord:
+    search, reason = _field(data, "search", _text), _field(data, "reason", _text)
+    return StrategyRecord(search, _field(data, "cuts", _texts), reason)
 
 
 def _certificate(data: Any) -> Certificate:

@@ -15,6 +15,7 @@ from switchroute.model.result import (
     Solution,
     Stage,
     Status,
+    StrategyRecord,
 )
 from switchroute.model.switchbox import Block, Channel, EdgeRule, Maze, Net, Pin, Switchbox
 
@@ -46,6 +47,7 @@ __all__ = [
     "Stage",
     "Status",
     "SteinerProblem",
+    "StrategyRecord",
     "Switchbox",
     "WeightedGraph",
 ]

@@ -69,6 +69,15 @@ class SeparatorRecord:
 
 
 @dataclass(frozen=True)
+class StrategyRecord:
+    """What the router chose for an instance: its search, with the reason, and its cut classes."""
+
+    search: str
+    cuts: tuple[str, ...]
+    reason: str
+
+
+@dataclass(frozen=True)
 class Result:
     """The outcome of a solve; a bound that does not exist is None.
 
@@ -101,6 +110,7 @@ class Result:
     nodes: int = 0
     warning: str | None = None
     proof: Mapping[str, Any] | None = None
+    strategy: StrategyRecord | None = None
 
 
 @dataclass(frozen=True)

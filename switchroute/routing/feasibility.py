@@ -3,17 +3,17 @@
 import math
 
 from switchroute.engine.run import Run
-from switchroute.routing.pipeline import Pipeline
+from switchroute.routing.pipeline import side_solve
 from switchroute.routing.problem.encoding import Encoding
+from switchroute.routing.problem.incumbent import Incumbent
 
 
 class FeasibilityProbe:
     """Its side `run` gets the routing, or the proof that there is none."""
 
     def __init__(self, encoding: Encoding, side: Run) -> None:
-        self.run = side
-        self.pipeline = Pipeline(encoding, side, any_routing=True)
-        self._steps = self.pipeline.steps()
+        self.run, self._incumbent = side, Incumbent(encoding, side)
+        self._steps = side_solve(self._incumbent, any_routing=True)
 
     def pursue(self, work: float) -> bool | None:
         """Do about this much work, or stop when the answer is known."""
@@ -22,6 +22,7 @@ class FeasibilityProbe:
         return self.run.is_feasible
 
     def improve(self, work: float) -> None:
-        """Do about this much more, now for a shorter routing."""
+        """Do about this much more, now for a routing that is shorter than the run's."""
+        self._incumbent.catch_up()
         while work > 0:
             work -= next(self._steps, math.inf)

@@ -6,6 +6,9 @@ as `routing.work` estimates them. Negotiation's schedules are in `rerouting.sche
 
 from dataclasses import dataclass
 
+_ARC_LP_CLASSES = "steiner-cut", "flow-balance", "critical-cut", "parity", "crossing"
+_PAPERS_CLASSES = "partition", "alternating-cycle", "grid"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Parameters:
@@ -49,6 +52,10 @@ class Parameters:
     via_count_work: float = 30.0  # work: after this, the bound on the vias so far must do
 
     # The cutting-plane loops and their separators.
+    # The default classes. `docs/inequalities.md` has what each adds.
+    master_classes: tuple[str, ...] = ("critical-cut", "blossom", "crossing", "ladder", "clash")
+    bounds_classes: tuple[str, ...] = _ARC_LP_CLASSES
+    branch_and_cut_classes: tuple[str, ...] = (*_ARC_LP_CLASSES, *_PAPERS_CLASSES)
     min_column_weight: float = 0.02  # convex weight: GLOP's vertex seldom needs a lighter tree
     max_row_slack: float = 0.1  # wires: GLOP's vertex seldom fills a row with more
     elastic_margin: float = 0.5  # tw above a row's price: missing it must cost more than it saves
@@ -100,7 +107,12 @@ class Parameters:
     self_clash_cost: float = 20.0  # tw at least: a net can always step out of its own way
     visits_per_call: int = 200_000  # nodes: between two looks at the limits
 
-    # The primal heuristics. `heuristics.scheduler` has their shares of the work.
+    # The primal heuristics, and their shares of the work that they get together.
+    restarts_share: float = 4.0  # share: most routings come from it
+    repairs_share: float = 3.0  # share: and most of their last improvements from this
+    with_rules_share: float = 2.0  # share: it stands for both in a window of a chip
+    core_problem_share: float = 1.0  # share: CP-SAT is slow, but finds what negotiation misses
+    few_nets_share: float = 1.0  # share: likewise
     success_discount: float = 0.5  # x the work of a success: what has worked goes again sooner
     large_problem: int = 50_000  # nets x nodes: slow schedules then wait for a first routing
     elite: int = 4  # schedules kept: few, so that restarts stay near what works
@@ -139,10 +151,8 @@ class Parameters:
     # Branch-and-price, branch-and-cut and target search.
     min_split: float = 0.1  # convex weight: a branch on less leaves one child as its parent was
     split_tolerance: float = 0.02  # convex weight: of lines this alike, take the middle one
-    flat_nets: float = 0.75  # of the nets on one rim: with fewer, via branches only split CP-SAT
     via_merit: float = 0.7  # x that of a Steiner point, which settles several vias at once
     dive_gap: float = 1.0  # tw above the lower bound: a dive there may still find the optimum
-    weak_elimination: float = 0.6  # of the arcs: if more survive one tw, CP-SAT seldom finishes
     first_tree_work: float = 7.5  # work before target search, then: small gaps close in it
     tree_share: float = 5.0  # x the work of target search, after that
     max_drawing_steps: int = 200_000  # spokes traced, for a planar drawing: about half a second

@@ -11,6 +11,7 @@ from switchroute.engine.cut import Witness
 from switchroute.engine.run import Run
 from switchroute.graphs.arrays import Floats, Ints
 from switchroute.model import Certificate, Node, Price
+from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.column_generation.lagrangian import LagrangianBound
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.preprocess import InfeasibilityProof
@@ -90,6 +91,26 @@ class Prover:
         prover = cls(encoding, run)
         run.evidence = None if encoding.model.design_rules or encoding.scale.strides else prover
         return prover
+
+    def conclude(self, lagrangian: LagrangianBound) -> None:
+        """Raise the run's bound by prices at the root."""
+        self.root.note(lagrangian)
+        if lagrangian.proves_infeasible:
+            self._run.prove_infeasible("even fractions of wires cannot all fit")
+        else:
+            self._run.raise_bound(lagrangian.bound)
+
+    def conclude_plainly(self, lagrangian: LagrangianBound) -> None:
+        """Likewise, by prices that also make the certificate."""
+        self.plain.note(lagrangian)
+        self.root.prices = self.plain.prices
+        self._run.raise_bound(lagrangian.bound)
+
+    def follow(self, generation: ColumnGeneration, steps: Iterator[float]) -> Iterator[float]:
+        """Pass on the steps of a column generation, and conclude after each."""
+        for work in steps:
+            self.conclude(generation.best)
+            yield work
 
     def refute(self, proof: InfeasibilityProof) -> None:
         """End the run by what inspection has shown."""

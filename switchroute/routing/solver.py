@@ -4,16 +4,17 @@ from contextlib import nullcontext
 
 from switchroute.engine.run import Run
 from switchroute.model import Channel, GraphPacking, InputError, Result, Switchbox
-from switchroute.model.memory import spare_bytes
 from switchroute.model.options import require_choice
 from switchroute.routing.arc_lp.bound import lp_bound
 from switchroute.routing.conflict import explain_infeasibility
-from switchroute.routing.cutting_planes.separators.selection import CLASSES
+from switchroute.routing.cutting_planes.separators.classes import CLASSES
 from switchroute.routing.parameters import DEFAULTS, Parameters
-from switchroute.routing.pipeline import Pipeline
+from switchroute.routing.pipeline import stages
 from switchroute.routing.problem.encoding import encode
+from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.models import routing_model
 from switchroute.routing.problem.routing_graph import RoutingGraph
+from switchroute.routing.strategy import NO_SEARCH, choose
 from switchroute.routing.warm_up import help_with_compiling
 
 Routable = Switchbox | Channel | GraphPacking | RoutingGraph
@@ -46,11 +47,13 @@ def _route(instance: Routable, run: Run, start: Result | None, parameters: Param
         run.raise_bound(encoding.distance_bound())
     if nets is not None:
         encoding.offer_edges(encoding.edges_of(nets), run)
-    if encoding.packing_bytes > min(parameters.max_packing_bytes, spare_bytes()):
+    strategy = choose(encoding, run.options)
+    run.follow(strategy.record)
+    if strategy.search.name == NO_SEARCH:
         from switchroute.routing.unpriced import route_unpriced
 
         return route_unpriced(encoding, run, nets)
-    for _ in Pipeline(encoding, run).steps():
+    for _ in stages(Incumbent(encoding, run), strategy):
         pass
     if run.reason and not run.conflict:
         explain_infeasibility(encoding, run)

@@ -10,13 +10,13 @@ from switchroute.routing.arc_lp.first_order_loop import FirstOrderLoop
 from switchroute.routing.arc_lp.formulation import build_loop
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
-from switchroute.routing.cutting_planes.separators.interface import Loop
-from switchroute.routing.cutting_planes.separators.selection import chosen_classes
+from switchroute.routing.cutting_planes.separators.classes import CLASSES
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.restarts import Restarts
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.preprocess import find_infeasibility, fix_behind_critical_cuts
+from switchroute.routing.strategy import cut_classes
 
 _MOST_ROUNDS = 600
 _VERTEX_COLUMNS = 2000
@@ -24,16 +24,16 @@ _VERTEX_COLUMNS = 2000
 
 def lp_bound(encoding: Encoding, run: Run, directed: bool) -> None:
     """The prices and a routing only choose the first columns; the rest are priced in."""
-    classes = chosen_classes(encoding, run.options, Loop.BOUNDS)
+    classes = cut_classes(encoding, run.options, encoding.parameters.bounds_classes, on_arc_lp=True)
     packing, parameters = encoding.packing, encoding.parameters
     proof = find_infeasibility(encoding)
-    if proof and "steiner-cut" in classes:
+    if proof and CLASSES["steiner-cut"] in classes:
         run.prove_infeasible(proof.reason, proof.nets)
         return
     if not packing.nets:
         run.converged = True
         return
-    if "critical-cut" in classes:
+    if CLASSES["critical-cut"] in classes:
         packing = replace(packing, allowed=fix_behind_critical_cuts(encoding))
     run.enter("lp")
     incumbent = Incumbent(encoding, run.side_run())

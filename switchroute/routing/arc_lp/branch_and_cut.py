@@ -17,21 +17,19 @@ from switchroute.routing.arc_lp.rounding import round_arc_lp
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.column_generation.lagrangian import LagrangianBound
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
-from switchroute.routing.cutting_planes.separators.interface import Loop
-from switchroute.routing.cutting_planes.separators.selection import chosen_classes
 from switchroute.routing.problem.incumbent import Incumbent
+from switchroute.routing.strategy import Strategy
 
 
 def branch_and_cut(
-    incumbent: Incumbent, lagrangian: LagrangianBound, target: float
+    incumbent: Incumbent, strategy: Strategy, lagrangian: LagrangianBound, target: float
 ) -> BranchAndCut:
     """The search for routings of cost at most `target`. On free layers, vias are branched first."""
     encoding = incumbent.encoding
     columns = ArcColumns(lagrangian.packing, _eliminate(lagrangian, target, incumbent.run.limits))
-    classes = chosen_classes(encoding, incumbent.run.options, Loop.BRANCH_AND_CUT)
     is_via = encoding.routing_graph.is_via[encoding.graph.edge[columns.arc]]
     return BranchAndCut(
-        build_loop(encoding, columns, incumbent.run, classes, incumbent.conflicts),
+        build_loop(encoding, columns, incumbent.run, strategy.cuts, incumbent.conflicts),
         partial(round_arc_lp, incumbent, lagrangian, columns),
         priority=(is_via & encoding.model.free_layers).astype(np.int64),
         max_cost=target,

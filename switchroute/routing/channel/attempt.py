@@ -78,7 +78,6 @@ class TrackAttempt:
             while budget > 0 and not self._sparse.is_settled:
                 budget -= self._sparse.improve()
         elif self.can_be_priced:
-            self._probe.pipeline.incumbent.catch_up()
             self._probe.improve(budget)
 
     def _spend(self, steps: Iterator[float], budget: float) -> None:

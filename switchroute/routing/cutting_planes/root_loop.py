@@ -18,7 +18,6 @@ from switchroute.routing.cutting_planes.arc_columns import ArcColumns
 from switchroute.routing.cutting_planes.master_lp import Vertex, solve_master
 from switchroute.routing.cutting_planes.master_pool import MasterPool
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Separator
-from switchroute.routing.cutting_planes.separators.selection import root_classes
 from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.rows import Rows
 
@@ -26,11 +25,11 @@ from switchroute.routing.problem.rows import Rows
 class RootLoop:
     """Tightens a column generation. Making the loop solves and rounds the first vertex."""
 
-    def __init__(self, incumbent: Incumbent, generation: ColumnGeneration) -> None:
+    def __init__(self, incumbent: Incumbent, generation: ColumnGeneration, strategy) -> None:
         self._incumbent, self._run, self._generation = incumbent, incumbent.run, generation
         self._separators: dict[str, Separator] = {}
         self._is_out_of_budget, self._separation_work = False, 0.0
-        self._regular, self._reserve = root_classes(incumbent.encoding, self._run)
+        self._regular, self._reserve = strategy.root_cuts, strategy.reserve
         self._vertex = self._solve()
 
     def rounds(self) -> Iterator[float]:

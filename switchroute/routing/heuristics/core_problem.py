@@ -1,7 +1,5 @@
 """The core problem: all nets are solved exactly on the arcs that look best."""
 
-import math
-
 import numpy as np
 
 from switchroute.engine.limits import Limits
@@ -12,11 +10,7 @@ from switchroute.routing.problem.rows import Rows
 
 
 class CoreProblem:
-    """Gives CP-SAT the arcs of the master, of the incumbent, and of least reduced cost.
-
-    The core widens while it is easy. One that holds every arc of any better routing proves the
-    optimum as well.
-    """
+    """Gives CP-SAT the arcs of the master, the incumbent and least reduced cost; more if easy."""
 
     def __init__(self, incumbent: Incumbent, random: np.random.Generator) -> None:
         self._incumbent, self._random = incumbent, random
@@ -38,11 +32,6 @@ class CoreProblem:
         finding = ArcModel(lagrangian, target, chosen).solve(limits, self._work_limit, seed)
         incumbent.offer(finding.trees)
         if finding.complete:
-            # An earlier stage's bound is its own, and this one has no proof.
-            may_prove = incumbent.run.stage == "search" and not incumbent.run.options.certify
-            if may_prove and target < math.inf and chosen[lagrangian.surviving(target)].all():
-                incumbent.run.nodes += 1 + finding.branches
-                incumbent.run.raise_bound(target + 1)
             self._width += self._parameters.core_width_step
         else:
             self._width = max(0.0, self._width - self._parameters.core_width_step)

@@ -1,5 +1,6 @@
 """Divides the search for routings among the heuristics, by their shares of the work."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -20,6 +21,15 @@ class Heuristic(Protocol):
         """Try once to improve the incumbent, and return the work done."""
 
 
+# With the work before each one's first turn, and whether it needs a routing to start from.
+_KINDS: dict[str, tuple[Callable[[Incumbent, np.random.Generator], Heuristic], float, bool]] = {
+    "Restarts": (Restarts, 0.0, False),
+    "Repairs": (Repairs, 0.005, True),
+    "CoreProblem": (CoreProblem, 0.04, False),
+    "FewNets": (FewNets, 0.06, True),
+}
+
+
 @dataclass
 class _Entry:
     """`due` is when its next turn comes, on a clock that counts work over share."""
@@ -33,25 +43,26 @@ class _Entry:
 class HeuristicScheduler:
     """Each `step` runs the heuristic whose turn is due; one that succeeds goes again sooner."""
 
-    def __init__(self, incumbent: Incumbent, random: np.random.Generator) -> None:
-        self.work = 0.0
-        self._incumbent, self._random = incumbent, random
-        self._parameters = incumbent.encoding.parameters
-        self._entries = _entries(incumbent, random)
+    def __init__(
+        self, incumbent: Incumbent, shares: Mapping[str, float], random: np.random.Generator
+    ) -> None:
+        self.incumbent, self.work, self._shares, self._random = incumbent, 0.0, shares, random
+        self._discount = incumbent.encoding.parameters.success_discount
+        self._entries = [_entry(*each, incumbent, random) for each in shares.items()]
 
     def twin(self) -> "HeuristicScheduler":
         """Another, for another thread."""
-        return HeuristicScheduler(self._incumbent, self._random.spawn(1)[0])
+        return HeuristicScheduler(self.incumbent, self._shares, self._random.spawn(1)[0])
 
     def step(self, guide: Guide, limits: Limits) -> float:
-        run, has_routing = self._incumbent.run, self._incumbent.trees is not None
+        run, has_routing = self.incumbent.run, self.incumbent.trees is not None
         ready = [entry for entry in self._entries if has_routing or not entry.needs_routing]
         entry, before = min(ready, key=lambda entry: entry.due), run.upper
         now = entry.due
         spent = entry.heuristic.step(guide, limits) + work.HEURISTIC_CALL
         self.work += spent
         succeeded = run.upper < before
-        entry.due += spent / entry.share * (self._parameters.success_discount if succeeded else 1)
+        entry.due += spent / entry.share * (self._discount if succeeded else 1)
         for waiting in self._entries:
             waiting.due = max(waiting.due, now)
         if succeeded:
@@ -60,21 +71,10 @@ class HeuristicScheduler:
         return spent
 
 
-def _entries(incumbent: Incumbent, random: np.random.Generator) -> list[_Entry]:
-    if incumbent.encoding.model.design_rules:  # which only these two obey
-        from switchroute.routing.heuristics.with_rules import WithRules
+def _entry(name: str, share: float, incumbent: Incumbent, random: np.random.Generator) -> _Entry:
+    if name == "WithRules":
+        from switchroute.routing.heuristics.with_rules import WithRules  # slow to import
 
-        return [
-            _Entry(WithRules(incumbent, random), share=2, due=0.0),
-            _Entry(CoreProblem(incumbent, random), share=1, due=0.04),
-        ]
-    entries = [
-        _Entry(Restarts(incumbent, random), share=4, due=0.0),
-        _Entry(Repairs(incumbent, random), share=3, due=0.005, needs_routing=True),
-    ]
-    if incumbent.run.options.search != "branch-and-cut":  # which never calls CP-SAT
-        entries += [
-            _Entry(CoreProblem(incumbent, random), share=1, due=0.04),
-            _Entry(FewNets(incumbent, random), share=1, due=0.06, needs_routing=True),
-        ]
-    return entries
+        return _Entry(WithRules(incumbent, random), share, due=0.0)
+    kind, due, needs_routing = _KINDS[name]
+    return _Entry(kind(incumbent, random), share, due, needs_routing)

@@ -9,7 +9,8 @@ Where no shape is split, a target search finishes the node, unless the search go
 """
 
 import math
-from collections.abc import Container, Iterator
+import time
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -29,6 +30,8 @@ from switchroute.routing.proof import ProofNode
 from switchroute.routing.search.branching import Brancher, contested
 from switchroute.routing.search.decisions import Decision, as_branch, obeying
 from switchroute.routing.search.target_search import TargetSearch
+from switchroute.routing.search.threads import SharedState
+from switchroute.routing.strategy import Strategy
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,40 +48,44 @@ class _Node:
 
 
 class BranchAndPrice:
-    """Raises the run's bound and finds routings. Several threads may each `explore`."""
+    """Raises the run's bound and finds routings. Several threads may explore it."""
 
     def __init__(
         self,
         incumbent: Incumbent,
+        strategy: Strategy,
         root: ColumnGeneration,
         plain: LagrangianBound,
         record: ProofNode,
-        classes: Container[str],
-        on_resources: bool,
     ) -> None:
-        """`plain` has the prices from before the cuts, and `classes` are those of the root."""
-        self._incumbent, self._run = incumbent, incumbent.run
-        self._packing, self._plain, self._classes = root.best.packing, plain, classes
-        self._has_blossoms, self._on_resources = "blossom" in classes, on_resources
+        """`plain` has the prices from before the cuts."""
+        self._incumbent, self._run, self._strategy = incumbent, incumbent.run, strategy
+        self._packing, self._plain = root.best.packing, plain
         self._parameters = root.packing.parameters
-        self._brancher = Brancher(incumbent.encoding, self._has_blossoms)
+        self._brancher = Brancher(incumbent.encoding, strategy.split_axes)
         self._tree = SearchTree(_Node(root.best.bound, (), root, record), self._report)
 
-    @property
-    def heuristic_share(self) -> float:
-        """What the heuristics should get beside this search, which finds routings of its own."""
-        gap = (self._run.upper - self._run.lower) / self._packing.typical_weight
-        factor = (
-            self._parameters.wide_gap_factor if self._parameters.wide_gap < gap < math.inf else 1
-        )
-        if self._has_blossoms:
-            return factor * self._parameters.share_beside_blossoms
-        return factor * self._parameters.share_beside_tree
+    def steps(self, shared: SharedState, limits: Limits) -> Iterator[float]:
+        """The search on the proof's thread. It finds routings of its own, so the heuristics get
+        less beside it, unless the gap is wide."""
+        run, parameters = self._run, self._parameters
+        shared.heuristic_share = 1
+        yield parameters.work_before_branching
+        run.enter("search")
+        shared.nodes = self._explore
+        for work in self._explore(limits, run.random.spawn(1)[0]):
+            gap = (run.upper - run.lower) / self._packing.typical_weight
+            factor = parameters.wide_gap_factor if parameters.wide_gap < gap < math.inf else 1
+            shared.heuristic_share = factor * self._strategy.share_beside_tree
+            yield work or 0.0
+            limits.check()
+            if work is None:
+                time.sleep(1e-3)  # the other thread holds the only node
 
-    def explore(self, limits: Limits, random: np.random.Generator) -> Iterator[float | None]:
-        """Yields the work of each node; None while other threads hold all the nodes there are."""
+    def _explore(self, limits: Limits, random: np.random.Generator) -> Iterator[float | None]:
         pricer = Pricer(self._packing, limits)
-        loop = NodeLoop(self._incumbent.encoding, self._classes, self._run, limits)
+        kinds = [each.kind for each in self._strategy.node_cuts]
+        loop = NodeLoop(self._incumbent.encoding, kinds, self._run, limits)
         return self._tree.explore(partial(self._evaluate, pricer, loop, limits, random))
 
     def _cutoff(self) -> float:
@@ -109,7 +116,7 @@ class BranchAndPrice:
         loop.tighten(generation, self._cutoff)
         bound, work = max(node.bound, generation.best.bound), generation.work
         is_recorded = (
-            self._run.options.certify or self._run.nodes <= self._parameters.max_recorded_nodes
+            self._strategy.certifies or self._run.nodes <= self._parameters.max_recorded_nodes
         )
         if is_recorded:
             node.record.note(generation.best)
@@ -118,19 +125,19 @@ class BranchAndPrice:
         if bound > self._cutoff():
             return Evaluation(work=work)
         decisions = self._brancher.on_shape(generation, node.decisions)
-        if not decisions and self._on_resources:
+        if not decisions and self._strategy.search.on_resources:
             master = generation.master
             decisions = contested(
                 generation.best, master.trees, master.convex_weights, node.decisions
             )
-        if not decisions and self._run.options.certify and all(self._packing.plans):
+        if not decisions and self._strategy.certifies and all(self._packing.plans):
             free = self._without_prices(generation, pricer, limits)
             node.record.note(free)
             if max(bound, free.bound) > self._cutoff():
                 return Evaluation(work=work)
             decisions = contested(free, free.columns, np.ones(self._packing.nets), node.decisions)
         if not decisions:
-            leaf = TargetSearch(self._incumbent, generation.best, self._plain)
+            leaf = TargetSearch(self._incumbent, self._strategy, generation.best, self._plain)
             return Evaluation([_Node(bound, node.decisions, leaf, node.record)], work)
         start = (
             generation if self._tree.open_nodes < self._parameters.max_warm_nodes else node.start

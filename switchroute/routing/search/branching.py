@@ -10,7 +10,6 @@ from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.column_generation.lagrangian import LagrangianBound
 from switchroute.routing.parameters import Parameters
 from switchroute.routing.problem.encoding import Encoding
-from switchroute.routing.problem.routing_graph import LAYER, X, Y
 from switchroute.routing.problem.tree_array import TreeArray
 from switchroute.routing.search.decisions import (
     Decision,
@@ -28,9 +27,8 @@ class _Candidate(NamedTuple):
 class Brancher:
     """Branches on the shapes of trees."""
 
-    def __init__(self, encoding: Encoding, has_blossoms: bool) -> None:
+    def __init__(self, encoding: Encoding, axes: Sequence[int]) -> None:
         packing, place = encoding.packing, encoding.routing_graph.coordinates
-        axes = (X, Y) if has_blossoms else (LAYER,) if packing.layers else ()
         # For each axis, node and line across it: whether the node lies before the line.
         self._before = [
             place[:, [axis]] <= np.arange(place[:, axis].max())

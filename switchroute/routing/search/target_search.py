@@ -4,6 +4,7 @@ Reduced costs leave few arcs for a target near the bound, so its model is small.
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from switchroute.engine.branch import BranchAndCut
@@ -14,8 +15,9 @@ from switchroute.routing import work
 from switchroute.routing.arc_lp.branch_and_cut import branch_and_cut
 from switchroute.routing.column_generation.lagrangian import LagrangianBound
 from switchroute.routing.cp_sat.arc_model import ArcModel
-from switchroute.routing.cutting_planes.separators.selection import chosen_classes, solving_loop
 from switchroute.routing.problem.incumbent import Incumbent
+from switchroute.routing.search.threads import SharedState
+from switchroute.routing.strategy import BRANCH_AND_CUT, Strategy
 
 
 class _Attempt(NamedTuple):
@@ -34,10 +36,11 @@ class TargetSearch:
     def __init__(
         self,
         incumbent: Incumbent,
+        strategy: Strategy,
         lagrangian: LagrangianBound,
-        plain: LagrangianBound | None = None,
+        plain: LagrangianBound,
     ) -> None:
-        self._incumbent, self._run = incumbent, incumbent.run
+        self._incumbent, self._run, self._strategy = incumbent, incumbent.run, strategy
         cuts, self._parameters = lagrangian.packing.cuts, lagrangian.packing.parameters
         self._lagrangian, self._plain = lagrangian, plain if cuts and cuts.on_joins else None
         self._settled = max(0.0, round_up(lagrangian.bound))
@@ -46,26 +49,27 @@ class TargetSearch:
         self._work_limit, self._last_work = self._parameters.first_work_limit, 0.0
         self._tree: BranchAndCut | None = None
         self._attempts, self._probed_target = 0, -1.0
-        options = self._run.options
-        crossings = "crossing" in chosen_classes(incumbent.encoding, options, solving_loop(options))
-        self._interleaving = incumbent.encoding.interleaving if crossings else None
+        self._interleaving = incumbent.encoding.interleaving if strategy.has("crossing") else None
 
     @property
     def lower(self) -> float:
         return max(self._run.lower, self._settled)
 
-    @property
-    def heuristic_share(self) -> float:
-        """What the heuristics should get beside this search: more with hard targets ahead."""
-        is_far = 2 * self._step <= self._run.cutoff - self.lower < math.inf
-        if self._has_failed and is_far:
-            return self._parameters.share_far_from_proof
-        return self._parameters.share_beside_targets
-
-    @property
-    def _has_failed(self) -> bool:
-        """Whether some target has outlasted a full attempt."""
-        return self._work_limit > self._parameters.first_work_limit
+    def steps(self, shared: SharedState, limits: Limits) -> Iterator[float]:
+        """The search at the root. With hard targets ahead, the heuristics get more beside it."""
+        run, parameters = self._run, self._parameters
+        if self._strategy.search.name != BRANCH_AND_CUT:  # whose root is the stage of cuts
+            run.enter("search")
+        while not run.closed:
+            spent = self.advance(limits)
+            if self.lower == run.upper == math.inf:
+                run.prove_infeasible("the search of the whole graph found no routing")
+            run.raise_bound(self.lower)
+            shared.heuristic_share = parameters.share_beside_targets
+            has_failed = self._work_limit > parameters.first_work_limit
+            if has_failed and 2 * self._step <= run.cutoff - self.lower < math.inf:
+                shared.heuristic_share = parameters.share_far_from_proof
+            yield spent
 
     def advance(self, limits: Limits) -> float:
         """Work on the next target and return the work done; one left open gets more later."""
@@ -81,7 +85,7 @@ class TargetSearch:
         is_probe = self._probed_target != target and (target < run.cutoff or run.upper == math.inf)
         self._probed_target = target
         work_limit = self._work_limit * (self._parameters.probe_work if is_probe else 1)
-        if run.options.search == "branch-and-cut":
+        if self._strategy.search.name == BRANCH_AND_CUT:
             attempt = self._branch_and_cut(target, arcs, work_limit)
         else:
             attempt = self._cp_sat(target, chosen, work_limit, limits)
@@ -140,7 +144,9 @@ class TargetSearch:
 
     def _branch_and_cut(self, target: float, arcs: int, work_limit: float) -> _Attempt:
         run = self._run
-        tree = self._tree or branch_and_cut(self._incumbent, self._lagrangian, target)
+        tree = self._tree or branch_and_cut(
+            self._incumbent, self._strategy, self._lagrangian, target
+        )
         before, per_round = run.lp_rounds, work.simplex_round(arcs)
         settled = tree.search(max_nodes=math.ceil(work_limit / per_round / work.LP_ROUNDS_PER_NODE))
         self._tree = None if settled else tree

@@ -4,18 +4,19 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache
 
+import numpy as np
+
 from switchroute.engine.limits import Limits
 from switchroute.engine.run import Run
 from switchroute.engine.worker_thread import worker_thread
 from switchroute.routing import work
-from switchroute.routing.column_generation.lagrangian import LagrangianBound
+from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.scheduler import HeuristicScheduler
 from switchroute.routing.parameters import Parameters
-from switchroute.routing.search.branch_and_price import BranchAndPrice
 
-# Raises the bound under these limits, and yields the work done along the way.
-BoundSteps = Callable[[Limits], Iterator[float]]
+# Yields the work of each node, and None while other threads hold all the nodes there are.
+Explore = Callable[[Limits, np.random.Generator], Iterator[float | None]]
 
 
 @dataclass
@@ -24,29 +25,33 @@ class SharedState:
 
     guide: Guide  # what they should steer by
     heuristic_share: float = 1.0  # their work for each unit of the proof's
-    tree: BranchAndPrice | None = None  # a search that their thread may help with
+    nodes: Explore | None = None  # a tree search that their thread may help with
 
 
 def beside_heuristics(
-    proof: BoundSteps, heuristics: HeuristicScheduler, shared: SharedState, run: Run
+    proof: Callable[[SharedState, Limits], Iterator[float]],
+    heuristics: HeuristicScheduler,
+    generation: ColumnGeneration,
 ) -> Iterator[float]:
     """Work until the run is closed or the proof ends. Yields the work, if there is one thread."""
+    heuristics.incumbent.catch_up()
+    run, shared = heuristics.incumbent.run, SharedState(Guide(generation))
     if run.closed:
         return
     if run.options.threads == 1:
         yield from _take_turns(
-            proof(run.limits),
+            proof(shared, run.limits),
             lambda: heuristics.step(shared.guide, run.limits),
             lambda: shared.heuristic_share,
             run,
-            owed=shared.guide.packing.parameters.heuristics_lead,
+            owed=generation.packing.parameters.heuristics_lead,
         )
         return
     # A share above 1 is more than the second thread can give, so the proof's thread adds to it.
     second, own_copy = cache(heuristics.twin), lru_cache(1)(Guide.copy)
     with worker_thread(run, _Worker(heuristics, shared, run).step) as limits:
         for _ in _take_turns(
-            proof(limits),
+            proof(shared, limits),
             lambda: second().step(own_copy(shared.guide), limits),
             lambda: max(0.0, shared.heuristic_share - 1) / 2,
             run,
@@ -73,13 +78,6 @@ def _take_turns(
         yield spent
 
 
-def eliminates_little(lagrangian: LagrangianBound, cutoff: float) -> bool:
-    """Whether most arcs survive for a target just above the bound."""
-    target = min(cutoff, lagrangian.bound + lagrangian.packing.typical_weight)
-    surviving, allowed = lagrangian.surviving(target).sum(), lagrangian.packing.allowed.sum()
-    return bool(surviving > lagrangian.packing.parameters.weak_elimination * allowed)
-
-
 def by_turns(
     tree: Iterator[float], targets: Iterator[float], parameters: Parameters
 ) -> Iterator[float]:
@@ -103,11 +101,11 @@ class _Worker:
 
     def step(self, limits: Limits) -> None:
         shared = self._shared
-        if shared.tree and self._owed <= 0:
-            self._nodes = self._nodes or shared.tree.explore(limits, self._random)
+        if shared.nodes and self._owed <= 0:
+            self._nodes = self._nodes or shared.nodes(limits, self._random)
             if (spent := next(self._nodes)) is not None:
                 self._owed += 2 * spent * shared.heuristic_share  # for both threads' nodes
                 return
         spent = self._heuristics.step(shared.guide, limits)
-        if shared.tree:
+        if shared.nodes:
             self._owed = max(0.0, self._owed - spent)

@@ -10,7 +10,7 @@ from switchroute.graphs.arrays import Floats, Ints
 from switchroute.graphs.free_edges import FreeEdgePaths
 from switchroute.graphs.multicut import best_dual_tree, multicut_of
 from switchroute.graphs.planar import SplitDual
-from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
+from switchroute.routing.cutting_planes.separators.interface import Context, CutClass
 from switchroute.routing.cutting_planes.separators.pairs import promising_pairs
 from switchroute.routing.cutting_planes.separators.planar_nets import PlanarNets
 
@@ -142,8 +142,5 @@ def _cross(low: Ints, high: Ints) -> bool:
 
 
 CUT_CLASS = CutClass(
-    AlternatingCycles,
-    holds_in=lambda encoding: encoding.model.edge_disjoint,
-    default_in=[Loop.BRANCH_AND_CUT],
-    is_expensive=True,
+    AlternatingCycles, holds_in=lambda encoding: encoding.model.edge_disjoint, is_expensive=True
 )

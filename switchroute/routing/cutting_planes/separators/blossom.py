@@ -26,7 +26,7 @@ from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.gomory_hu import light_cuts
 from switchroute.graphs.graph import build_graph
 from switchroute.routing.cutting_planes.master_pool import MasterPool
-from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
+from switchroute.routing.cutting_planes.separators.interface import Context, CutClass
 from switchroute.routing.cutting_planes.separators.parity import has_parity
 from switchroute.routing.problem.packing import Packing
 from switchroute.routing.problem.rows import Rows
@@ -87,7 +87,6 @@ CUT_CLASS = CutClass(
     Blossoms,
     # Only a net's recursion can price its Steiner points.
     holds_in=lambda encoding: has_parity(encoding) and all(encoding.packing.plans),
-    default_in=[Loop.ROOT],
     part_of="parity",
-    root_only=True,
+    needs_master=True,
 )

@@ -15,7 +15,7 @@ from switchroute.engine.cut import Cut
 from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats, Ints
 from switchroute.routing.cutting_planes.master_pool import MasterPool
-from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
+from switchroute.routing.cutting_planes.separators.interface import Context, CutClass
 from switchroute.routing.problem.clashes import NO_LINK
 from switchroute.routing.problem.rows import Rows
 from switchroute.routing.problem.terms import Terms
@@ -78,8 +78,5 @@ class ClashCuts:
 
 
 CUT_CLASS = CutClass(
-    ClashCuts,
-    holds_in=lambda encoding: encoding.model.design_rules,
-    default_in=list(Loop),
-    needs_direction=True,
+    ClashCuts, holds_in=lambda encoding: encoding.model.design_rules, needs_direction=True
 )

@@ -6,7 +6,7 @@ from switchroute.engine.cut import Cut
 from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats
 from switchroute.graphs.flows import violated_steiner_cuts
-from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
+from switchroute.routing.cutting_planes.separators.interface import Context, CutClass
 
 
 class CriticalCuts:
@@ -40,7 +40,6 @@ class CriticalCuts:
 CUT_CLASS = CutClass(
     CriticalCuts,
     holds_in=lambda encoding: encoding.routing_graph.is_grid,
-    default_in=list(Loop),
     is_expensive=True,
     is_implied=True,
 )

@@ -21,7 +21,7 @@ from switchroute.engine.limits import Limits
 from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats
 from switchroute.routing.cutting_planes.master_pool import MasterPool
-from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
+from switchroute.routing.cutting_planes.separators.interface import Context, CutClass
 from switchroute.routing.cutting_planes.separators.noncrossing import (
     MAX_WEIGHT,
     NoncrossingPartitions,
@@ -93,8 +93,5 @@ class Crossings:
 
 
 CUT_CLASS = CutClass(
-    Crossings,
-    holds_in=lambda encoding: encoding.free_grid is not None,
-    default_in=list(Loop),
-    needs_direction=True,
+    Crossings, holds_in=lambda encoding: encoding.free_grid is not None, needs_direction=True
 )

@@ -3,7 +3,7 @@
 from switchroute.engine.degree_cuts import degree_cuts
 from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats
-from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
+from switchroute.routing.cutting_planes.separators.interface import Context, CutClass
 
 
 class FlowBalance:
@@ -25,4 +25,4 @@ class FlowBalance:
                 pool.add(cut)
 
 
-CUT_CLASS = CutClass(FlowBalance, default_in=list(Loop), is_implied=True, needs_direction=True)
+CUT_CLASS = CutClass(FlowBalance, is_implied=True, needs_direction=True)

@@ -11,7 +11,7 @@ from switchroute.engine.pool import MIN_VIOLATION, CutPool
 from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.trees import find
 from switchroute.jit import kernel
-from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
+from switchroute.routing.cutting_planes.separators.interface import Context, CutClass
 from switchroute.routing.cutting_planes.separators.pairs import promising_pairs
 
 
@@ -101,8 +101,5 @@ def _merge_greedily(first: Ints, second: Ints, order: Ints, is_anchor: Flags, le
 
 
 CUT_CLASS = CutClass(
-    Grids,
-    holds_in=lambda encoding: encoding.model.edge_disjoint,
-    default_in=[Loop.BRANCH_AND_CUT],
-    is_expensive=True,
+    Grids, holds_in=lambda encoding: encoding.model.edge_disjoint, is_expensive=True
 )

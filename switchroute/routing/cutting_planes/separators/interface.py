@@ -1,8 +1,7 @@
 """What a class of cuts declares, and what its separator is given."""
 
-from collections.abc import Callable, Container
+from collections.abc import Callable
 from dataclasses import dataclass
-from enum import Enum, auto
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -11,14 +10,6 @@ from switchroute.graphs.arrays import Floats
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
 from switchroute.routing.cutting_planes.separators.planar_nets import PlanarNets
 from switchroute.routing.problem.encoding import Encoding
-
-
-class Loop(Enum):
-    """The loops that call separators: on the tree master, and on the arc LP."""
-
-    ROOT = auto()
-    BOUNDS = auto()
-    BRANCH_AND_CUT = auto()
 
 
 @dataclass(frozen=True)
@@ -53,11 +44,10 @@ class CutClass:
 
     build: type[Separator]
     holds_in: Callable[[Encoding], bool] = lambda encoding: True
-    default_in: Container[Loop] = ()  # the loops in which it pays
     is_expensive: bool = False  # as a default, it waits until the others stall
     is_implied: bool = False  # every point of the tree master obeys it
     needs_direction: bool = False  # it has no form on undirected columns
-    root_only: bool = False  # only the root loop separates it
+    needs_master: bool = False  # it has no form on the arc LP
     part_of: str | None = None  # a class whose name in the options includes it
 
     @property

@@ -21,7 +21,7 @@ import numpy as np
 from switchroute.engine.cut import Cut
 from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Flags, Floats, Ints
-from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
+from switchroute.routing.cutting_planes.separators.interface import Context, CutClass
 from switchroute.routing.problem.packing import Packing
 
 
@@ -159,8 +159,7 @@ CUT_CLASS = CutClass(
         encoding.free_grid is not None
         and encoding.graph.nodes <= encoding.parameters.max_ladder_nodes
     ),
-    default_in=[Loop.ROOT],
     part_of="crossing",
     is_expensive=True,
-    root_only=True,
+    needs_master=True,
 )

@@ -8,7 +8,7 @@ from switchroute.engine.cut import Cut
 from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.jit import inner, kernel
-from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
+from switchroute.routing.cutting_planes.separators.interface import Context, CutClass
 from switchroute.routing.problem.encoding import Encoding
 
 
@@ -163,10 +163,4 @@ def _best_rectangles(
                     best.right[corner] = right
 
 
-CUT_CLASS = CutClass(
-    ParityCuts,
-    holds_in=has_parity,
-    default_in=[Loop.BOUNDS, Loop.BRANCH_AND_CUT],
-    is_expensive=True,
-    needs_direction=True,
-)
+CUT_CLASS = CutClass(ParityCuts, holds_in=has_parity, is_expensive=True, needs_direction=True)

@@ -8,7 +8,7 @@ import numpy as np
 from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats
 from switchroute.graphs.multicut import GapPaths, best_multicut
-from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
+from switchroute.routing.cutting_planes.separators.interface import Context, CutClass
 from switchroute.routing.parameters import Parameters
 
 
@@ -70,8 +70,5 @@ def stars(paths: GapPaths, parameters: Parameters) -> Iterator[list[int]]:
 
 
 CUT_CLASS = CutClass(
-    Partitions,
-    holds_in=lambda encoding: encoding.model.edge_disjoint,
-    default_in=[Loop.BRANCH_AND_CUT],
-    is_implied=True,
+    Partitions, holds_in=lambda encoding: encoding.model.edge_disjoint, is_implied=True
 )

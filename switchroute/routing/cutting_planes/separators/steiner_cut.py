@@ -5,7 +5,7 @@ from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats
 from switchroute.graphs.flows import violated_steiner_cuts
 from switchroute.routing.cutting_planes.separators.dual_cuts import DualCuts
-from switchroute.routing.cutting_planes.separators.interface import Context, CutClass, Loop
+from switchroute.routing.cutting_planes.separators.interface import Context, CutClass
 
 
 class SteinerCuts:
@@ -40,4 +40,4 @@ class SteinerCuts:
             self._in_dual.separate(x, pool)
 
 
-CUT_CLASS = CutClass(SteinerCuts, default_in=list(Loop), is_implied=True)
+CUT_CLASS = CutClass(SteinerCuts, is_implied=True)

@@ -1,0 +1,102 @@
+"""Column generation at the root: plain prices on the whole graph, which make the certificate."""
+
+import math
+from collections.abc import Generator, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from functools import partial
+
+from switchroute.engine.limits import Limits
+from switchroute.engine.scale import round_up
+from switchroute.routing.column_generation.generation import ColumnGeneration
+from switchroute.routing.heuristics.guide import Guide
+from switchroute.routing.heuristics.head_start import HeadStart
+from switchroute.routing.heuristics.scheduler import HeuristicScheduler
+from switchroute.routing.proof import Prover
+from switchroute.routing.search.threads import SharedState, beside_heuristics
+from switchroute.routing.strategy import Strategy
+
+
+class RootPricing:
+    """A routing that meets the bound on the way ends this early."""
+
+    def __init__(
+        self,
+        heuristics: HeuristicScheduler,
+        head_start: HeadStart,
+        prover: Prover,
+        strategy: Strategy,
+        any_routing: bool,
+    ) -> None:
+        self._heuristics, self._head_start, self._prover = heuristics, head_start, prover
+        self._incumbent, self._run = heuristics.incumbent, heuristics.incumbent.run
+        self._strategy, self._any_routing = strategy, any_routing
+        self._parameters = self._incumbent.encoding.parameters
+
+    def steps(self) -> Generator[float, None, ColumnGeneration]:
+        """A second thread prices half of the nets, until the heuristics have more use for it."""
+        run, heuristics = self._run, self._heuristics
+        with ThreadPoolExecutor(1, "switchroute-pricer") as pool, ExitStack() as stack:
+            helper = pool if run.options.threads > 1 else None
+            if helper and self._head_start.needs_thread:
+                helper = stack.enter_context(self._head_start.on_thread(pool))
+            root = ColumnGeneration(self._incumbent.encoding.packing, run.limits, helper)
+            self._prover.conclude_plainly(root.best)
+            self._incumbent.offer(root.best.routing())
+            reported, bounds = 0.0, [root.best.bound]
+            while not run.closed and self._is_worth_a_step(root) and not self._crawls(root, bounds):
+                self._look_for_routings(root)
+                if not run.closed:
+                    root.has_routing = run.upper < math.inf
+                    root.step()
+                    bounds.append(root.best.bound)
+                    self._prover.conclude_plainly(root.best)
+                yield root.work + heuristics.work - reported
+                reported = root.work + heuristics.work
+            root.dismiss_helper()
+        if self._is_worth_a_step(root):
+            yield from beside_heuristics(partial(self._finish, root), heuristics, root)
+        return root
+
+    def _finish(self, root: ColumnGeneration, shared: SharedState, _: Limits) -> Iterator[float]:
+        while self._is_worth_a_step(root):
+            yield root.step()
+            self._prover.conclude_plainly(root.best)
+            if root.steps % self._parameters.steps_between_guides == 0:
+                shared.guide = Guide(root)
+
+    def _crawls(self, root: ColumnGeneration, bounds: list[float]) -> bool:
+        """Whether the last steps closed so little of the gap that the heuristics should go on."""
+        if root.work < self._parameters.slow_work or not root.has_routing:
+            return False
+        before, now = bounds[-self._parameters.slow_steps :][0], bounds[-1]
+        gap = self._run.upper - now
+        return before > bounds[0] and now - before < self._parameters.min_gap_closed * gap
+
+    def _is_worth_a_step(self, root: ColumnGeneration) -> bool:
+        """Plain prices give way where better ones follow."""
+        master, given, strategy = root.master, self._parameters, self._strategy
+        most = given.steps_before_via_count if strategy.via_costs else given.max_pricing_steps
+        if root.converged or root.steps == most:
+            return False
+        if root.work > strategy.work_before_cuts and root.steps >= given.steps_before_cuts:
+            will_round_higher = round_up(root.best.bound) < master.cost - given.near_fit
+            return master.overuse < given.near_fit and will_round_higher
+        return True
+
+    def _look_for_routings(self, root: ColumnGeneration) -> None:
+        """Early prices are poor guides, but where steps are slow a first routing cannot wait."""
+        run, given = self._run, self._parameters
+        is_due = self._any_routing or root.work > given.first_routing_due
+        overdue = run.upper == math.inf and is_due
+        self._head_start.take_turn(root.work)
+        if root.steps % given.steps_between_heuristics:
+            return
+        if overdue or root.steps >= given.steps_before_heuristics:
+            self._incumbent.catch_up()
+            guide = Guide(root)
+            share = given.share_while_overdue if overdue else given.share_while_pricing
+            while self._heuristics.work < share * root.work:
+                self._heuristics.step(guide, run.limits)
+                if run.closed or (overdue and run.upper < math.inf):
+                    break
