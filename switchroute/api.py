@@ -133,10 +133,10 @@ def bounds(
         instance=instance.name,
         model=options.model,
         formulation=chosen,
-        lp_value=float(f"{run.scale.real(run.lp_value):.11g}") if feasible else None,
+        lp_value=float(f"{run.scale.real(run.unrounded):.11g}") if feasible else None,
         lower_bound=run.scale.real(run.lower) if feasible else None,
-        lp_rounds=run.lp_rounds,
-        cuts=dict(run.cuts),
+        lp_rounds=run.counts.lp_rounds,
+        cuts=dict(run.counts.cuts),
         seconds=run.seconds,
         converged=run.converged or not feasible,
     )
@@ -190,7 +190,7 @@ def supervise(solver: Callable[[], object], run: "Run", stop: threading.Event | 
 
     try:
         run_anytime(work, run, stop)
-        for kind, record in run.separator_records().items():
+        for kind, record in run.counts.separators.items():
             calls = f"{record.calls} calls, {record.cuts} cuts, {record.seconds:.2f} s"
             run.notice(f"{kind}: {calls}", detail=True)
     finally:

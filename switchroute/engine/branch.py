@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from switchroute.engine.loop import INTEGRALITY, CutLoop, Outcome, RoundLimit
-from switchroute.engine.lp import LpSolution
+from switchroute.engine.lp import LinearProgram, LpSolution
 from switchroute.engine.pseudocosts import PseudoCosts
 from switchroute.engine.scale import round_up
 from switchroute.engine.search_tree import Evaluation, SearchTree
@@ -37,7 +37,7 @@ class BranchAndCut:
 
     def __init__(
         self,
-        loop: CutLoop,
+        loop: CutLoop[LinearProgram],
         heuristic: Callable[[Floats], object],
         priority: Ints | None = None,
         max_cost: float = math.inf,
@@ -64,9 +64,9 @@ class BranchAndCut:
 
         With none left, no solution costs at most `max_cost` and less than the incumbent.
         """
-        last = self._run.nodes + max_nodes
+        last = self._run.counts.nodes + max_nodes
         while not (self._tree.is_finished or self._run.closed):
-            if self._run.nodes >= last:
+            if self._run.counts.nodes >= last:
                 return False
             next(self._nodes)
         return True
@@ -83,7 +83,7 @@ class BranchAndCut:
     def _evaluate(self, node: _Node) -> Evaluation[_Node]:
         if self._is_pruned(node.bound) or not self._load(node):
             return Evaluation()
-        self._run.nodes += 1
+        self._run.counts.nodes += 1
         outcome = self._tighten(node, self._node_limit if node.parent else self._root_limit)
         solution, bound = outcome.solution, max(outcome.bound, node.bound)
         if node.branching and math.isfinite(node.bound):
@@ -98,7 +98,7 @@ class BranchAndCut:
             self._root = solution
         return self._branch(node, solution, bound)
 
-    def _tighten(self, node: _Node, limit: RoundLimit) -> Outcome:
+    def _tighten(self, node: _Node, limit: RoundLimit) -> Outcome[LpSolution]:
         """Run the loop, and go on past its limit while an integer point is still unchecked."""
 
         def report(solution: LpSolution) -> None:

@@ -1,29 +1,60 @@
-"""The cutting-plane loop: solve the LP, price columns in, separate, repeat."""
+"""The cutting-plane loop: solve a relaxation, cut off its point, and repeat.
+
+It serves every solver. A relaxation is an LP on GLOP, the router's master over trees, or the
+first-order method, and a search differs from the root only in the arguments that it gives.
+"""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Container, Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
-import numpy as np
-
-from switchroute.engine.cut import Cut, CutMatrix
-from switchroute.engine.lp import LinearProgram, LpSolution
+from switchroute.engine.cut import Cut
+from switchroute.engine.limits import Limits
 from switchroute.engine.pool import CutPool
 from switchroute.engine.run import Run
 from switchroute.engine.scale import round_up
+from switchroute.engine.search_tree import Bounded
 from switchroute.graphs.arrays import Floats
 
 INTEGRALITY = 1e-6
+
+Step = TypeVar("Step", bound=Bounded, covariant=True)
+Lp = TypeVar("Lp", bound="Relaxation[Any]", covariant=True)
 
 
 class Separator(Protocol):
     """Finds inequalities of one class."""
 
-    kind: str
+    @property
+    def kind(self) -> str: ...
 
     def separate(self, x: Floats, pool: CutPool) -> None:
         """Add valid cuts that `x` violates to the pool."""
+
+
+class Round(NamedTuple):
+    """Where a relaxation stands, once it has advanced."""
+
+    points: Sequence[Floats]  # to cut off; none if it has found no feasible point
+    value: float  # by which a stall is judged
+    is_settled: bool  # without new cuts, it would gain nothing by going on
+    lags: bool = False  # its value has not caught up with its cuts, so this is no stall
+    present: Container[object] = ()  # the keys of cuts that it has, though its points may miss them
+
+
+class Relaxation(Protocol[Step]):
+    @property
+    def typical_cost(self) -> float: ...
+
+    def advance(self, run: Run, is_first: bool) -> Iterator[Step]:
+        """Solve on for one round. Yields at least once, and after each step with a new bound."""
+
+    def survey(self) -> Round: ...
+
+    def add_cuts(self, cuts: Sequence[Cut]) -> Iterable[Cut]:
+        """End the round with these cuts. Returns those that leave, as of no more use."""
 
 
 @dataclass(frozen=True)
@@ -39,88 +70,75 @@ class RoundLimit:
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """The last LP solution and the best bound of all rounds; `converged` if nothing is violated."""
+class Outcome(Generic[Step]):
+    """The last solution and the best bound of all rounds; `converged` if nothing is violated."""
 
-    solution: LpSolution
+    solution: Step
     bound: float
     converged: bool
 
 
-class CutLoop:
-    """Tightens an LP with separators. Those in `reserve` run only when the others stall.
-
-    Rows that the LP holds at the start stay for good; a cut that is slack for `max_age` rounds
-    goes back to the pool.
-    """
+class CutLoop(Generic[Lp]):
+    """Tightens a relaxation with separators. Those in `reserve` run only when the others stall,
+    and once in a `reserve_period` of rounds. `calls` counts theirs."""
 
     def __init__(
         self,
-        lp: LinearProgram,
+        lp: Lp,
         separators: Sequence[Separator],
         run: Run,
         reserve: Sequence[Separator] = (),
-        cuts_per_round: int = 500,
-        columns_per_round: int = 200,
-        max_age: int = 5,
+        pool: CutPool | None = None,
+        limits: Limits | None = None,
+        reserve_period: float = math.inf,
     ) -> None:
-        self.lp = lp
-        self.run = run
-        self.pool = CutPool()
-        self.separators = separators
-        self.reserve = reserve
-        self._cuts_per_round = cuts_per_round
-        self._columns_per_round = columns_per_round
-        self._max_age = max_age
-        self._ages: dict[int, int] = {}
-        self._value_at_purge = -math.inf
-        self._rounds_since_purge = 0
-        self._purge_interval = 1
+        self.lp, self.run, self._limits = lp, run, limits or run.limits
+        self.separators, self.reserve, self._reserve_period = separators, reserve, reserve_period
+        self.pool, self.calls = CutPool() if pool is None else pool, Counter[str]()
 
-    def add_cuts(self, cuts: Iterable[Cut]) -> None:
-        """Put rows into the LP, from where they may age out again. They count as no cuts."""
-        for cut in cuts:
-            self._ages[self.lp.add_row(cut)] = 0
+    def rounds(
+        self: "CutLoop[Relaxation[Step]]", limit: RoundLimit, cutoff: Callable[[], float]
+    ) -> Generator[Step, None, Outcome[Step]]:
+        """Loop until converged, at the limit, or the bound rounds up above `cutoff()`."""
+        relaxation, bound, values = self.lp, -math.inf, list[float]()
+        while True:
+            for step in relaxation.advance(self.run, is_first=not values):
+                bound = max(bound, step.bound)
+                yield step
+                if bound == math.inf or round_up(bound) > cutoff():
+                    return Outcome(step, bound, converged=False)
+            if len(values) + 1 >= limit.rounds:
+                return Outcome(step, bound, converged=False)
+            now = relaxation.survey()
+            values.append(now.value)
+            stalled = not now.lags and self._has_stalled(values, limit)
+            cuts = self._separate(self.separators, now.points, now.present)
+            is_due = len(values) % self._reserve_period == 0
+            if self.reserve and (is_due or (now.is_settled and (stalled or not cuts))):
+                cuts += self._separate(self.reserve, now.points[-1:], now.present)
+            if not cuts and now.is_settled:
+                return Outcome(step, bound, converged=bool(now.points))
+            if now.points:
+                for cut in relaxation.add_cuts(cuts):
+                    self.pool.add(cut)
+                self.run.counts.add_cuts(cut.kind for cut in cuts)
+                if stalled and (not self.reserve or self._has_stalled(values[:-2], limit)):
+                    return Outcome(step, bound, converged=False)
 
     def tighten(
-        self,
+        self: "CutLoop[Relaxation[Step]]",
         limit: RoundLimit | None = None,
         cutoff: Callable[[], float] = lambda: math.inf,
-        on_round: Callable[[LpSolution], object] | None = None,
-    ) -> Outcome:
-        """Loop until converged, at the round limit, or the bound rounds up above `cutoff()`."""
-        limit = limit or RoundLimit()
-        bound = -math.inf
-        values: list[float] = []
-        self._value_at_purge, self._purge_interval = -math.inf, 1
+        on_round: Callable[[Step], object] = lambda step: None,
+    ) -> Outcome[Step]:
+        """All `rounds`, without a pause."""
+        steps = self.rounds(limit or RoundLimit(), cutoff)
         while True:
-            solution = self.lp.solve(self.run.limits)
-            self.run.lp_rounds += 1
-            self.run.report()
-            bound = max(bound, solution.bound)
-            if on_round:
-                on_round(solution)
-            if bound == math.inf or round_up(bound) > cutoff():
-                return Outcome(solution, bound, converged=False)
-            values.append(solution.value)
-            stalled = self._has_stalled(values, limit)
-            if len(values) >= limit.rounds:
-                return Outcome(solution, bound, converged=False)
-            priced = self._price(solution)
-            if not solution.feasible:
-                if priced:
-                    continue
-                return Outcome(solution, bound, converged=False)
-            cuts = self.find_cuts(self.separators, solution.x)
-            if self.reserve and not priced and (stalled or not cuts):
-                cuts += self.find_cuts(self.reserve, solution.x)
-            if not cuts and not priced:
-                return Outcome(solution, bound, converged=True)
-            self._retire_slack_cuts(solution)
-            self.add_cuts(cuts)
-            self.run.count_cuts(cut.kind for cut in cuts)
-            if stalled and (not self.reserve or self._has_stalled(values[:-2], limit)):
-                return Outcome(solution, bound, converged=False)
+            try:
+                step = next(steps)
+            except StopIteration as end:
+                return end.value
+            on_round(step)
 
     def _has_stalled(self, values: list[float], limit: RoundLimit) -> bool:
         if limit.stall_rounds is None or len(values) <= limit.stall_rounds:
@@ -128,40 +146,16 @@ class CutLoop:
         gain = abs(values[-1] - values[-1 - limit.stall_rounds])
         return gain < limit.stall_gain * self.lp.typical_cost
 
-    def _price(self, solution: LpSolution) -> bool:
-        lp, reduced = self.lp, solution.reduced_costs
-        waiting = np.flatnonzero(~lp.active & (lp.upper > 0) & (reduced < -1e-9 * lp.typical_cost))
-        lp.activate(waiting[np.argsort(reduced[waiting], kind="stable")[: self._columns_per_round]])
-        return len(waiting) > 0
-
-    def find_cuts(self, separators: Sequence[Separator], x: Floats) -> list[Cut]:
-        """Run these separators, and take the best cuts that `x` violates from the pool."""
-        for separator in separators:
-            self.run.limits.check()
-            with self.run.separating(separator.kind):
-                separator.separate(self._padded(x), self.pool)
-        return self.pool.take(self._padded(x), self._cuts_per_round)
-
-    def _padded(self, x: Floats) -> Floats:
-        """`x` with zeros for the columns that a separator has added since."""
-        missing = len(self.lp.costs) - len(x)
-        return np.append(x, np.zeros(missing)) if missing else x
-
-    def _retire_slack_cuts(self, solution: LpSolution) -> None:
-        cuts = {row: cut for row in self._ages if (cut := self.lp.rows[row])}
-        slack = CutMatrix(list(cuts.values())).violations(self._padded(solution.x)) < -1e-6
-        for row, is_slack in zip(cuts, slack.tolist(), strict=True):
-            self._ages[row] = self._ages[row] + 1 if is_slack else 0
-        # Dropping cuts while the value stands still could cycle, so it then gets ever rarer.
-        self._rounds_since_purge += 1
-        if solution.value <= self._value_at_purge + 1e-7 * self.lp.typical_cost:
-            if self._rounds_since_purge < self._purge_interval:
-                return
-            self._purge_interval += 1
-        self._value_at_purge = max(self._value_at_purge, solution.value)
-        self._rounds_since_purge = 0
-        for row, cut in cuts.items():
-            if self._ages[row] >= self._max_age:
-                self.lp.drop_row(row)
-                self.pool.add(cut)
-                del self._ages[row]
+    def _separate(
+        self, separators: Sequence[Separator], points: Sequence[Floats], present: Container[object]
+    ) -> list[Cut]:
+        """Run these separators, and take the best cuts that the points violate from the pool."""
+        cuts: dict[object, Cut] = {}
+        for x in points:
+            for separator in separators:
+                self._limits.check()
+                self.calls[separator.kind] += 1
+                with self.run.counts.separating(separator.kind):
+                    separator.separate(x, self.pool)
+            cuts |= {cut.key: cut for cut in self.pool.take(x, present)}
+        return list(cuts.values())

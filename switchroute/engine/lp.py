@@ -1,7 +1,7 @@
 """One live GLOP model, and bounds that hold whatever its tolerances did."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,10 +9,13 @@ from ortools.linear_solver import pywraplp
 
 from switchroute.engine.cut import Cut, CutMatrix
 from switchroute.engine.limits import Limits
+from switchroute.engine.loop import Round
+from switchroute.engine.row_ages import RowAges
+from switchroute.engine.run import Run
 from switchroute.graphs.arrays import Flags, Floats, Ints, typical
 
 # Without presolve and scaling GLOP restarts from its last basis.
-_PARAMETERS = "use_preprocessing:false use_scaling:false change_status_to_imprecise:false"
+WARM_START = "use_preprocessing:false use_scaling:false change_status_to_imprecise:false"
 _PENALTIES = (1e3, 1e6)
 _ROUNDOFF = 2.0**-48
 
@@ -37,6 +40,9 @@ class LinearProgram:
 
     GLOP sees only the working set of columns, `active` (default all). Rows are kept in full, so
     the bound and the reduced costs cover the other columns too.
+
+    As a loop's relaxation, it prices in `columns_per_round` of those. Its rows stay for good, but
+    a cut leaves once it has been slack for `max_age` rounds.
     """
 
     def __init__(
@@ -45,6 +51,8 @@ class LinearProgram:
         upper: Floats | None = None,
         active: Flags | None = None,
         offset: float = 0.0,
+        columns_per_round: int = 200,
+        max_age: int = 5,
     ) -> None:
         self.costs = np.array(costs, float)
         self.offset = offset
@@ -58,6 +66,8 @@ class LinearProgram:
         self._constraints: list[pywraplp.Constraint] = []
         self._vacant: list[int] = []
         self._primal_is_warm = False
+        self._columns_per_round, self._cut_rows = columns_per_round, RowAges(max_age)
+        self._latest: LpSolution | None = None
         # Held at 0, except to find the duals that prove an LP infeasible.
         self._elastic = self._glop.NumVar(0, 0, "")
         self.activate(np.arange(len(costs)) if active is None else np.flatnonzero(active))
@@ -138,6 +148,38 @@ class LinearProgram:
             return self._read()
         return self._solve_elastic(limits)
 
+    def advance(self, run: Run, is_first: bool) -> Iterator[LpSolution]:
+        if is_first:
+            self._cut_rows.restart()
+        self._latest = self.solve(run.limits)
+        run.counts.lp_rounds += 1
+        run.report()
+        yield self._latest
+
+    def survey(self) -> Round:
+        """This prices columns in."""
+        assert self._latest
+        solution, reduced = self._latest, self._latest.reduced_costs
+        waiting = np.flatnonzero(
+            ~self.active & (self.upper > 0) & (reduced < -1e-9 * self.typical_cost)
+        )
+        self.activate(
+            waiting[np.argsort(reduced[waiting], kind="stable")[: self._columns_per_round]]
+        )
+        return Round([solution.x] * solution.feasible, solution.value, is_settled=not len(waiting))
+
+    def add_cuts(self, cuts: Iterable[Cut]) -> list[Cut]:
+        """Before the first round too, for cuts to start with."""
+        present, old = {row: cut for row in self._cut_rows.ages if (cut := self.rows[row])}, []
+        if solution := self._latest:
+            x = np.pad(solution.x, (0, len(self.costs) - len(solution.x)))
+            old = self._cut_rows.due(present, x, solution.value / self.typical_cost)
+        for row in old:
+            self.drop_row(row)
+        for cut in cuts:
+            self._cut_rows.ages[self.add_row(cut)] = 0
+        return [present[row] for row in old]
+
     def _solve_elastic(self, limits: Limits) -> LpSolution:
         """Let rows be missed at a penalty, since GLOP's word "infeasible" is no proof."""
         solution = self.safe_bound(
@@ -156,7 +198,7 @@ class LinearProgram:
 
     def _run_glop(self, limits: Limits, dual: bool) -> bool:
         method = f" use_dual_simplex:{str(dual).lower()}"
-        self._glop.SetSolverSpecificParametersAsString(_PARAMETERS + method)
+        self._glop.SetSolverSpecificParametersAsString(WARM_START + method)
         with limits.interrupting(self._glop.InterruptSolve):
             status = self._glop.Solve()
         limits.check()

@@ -2,21 +2,17 @@
 
 import math
 
-from switchroute.engine.loop import CutLoop
-from switchroute.engine.lp import LpSolution
-from switchroute.engine.run import Run
+from switchroute.engine.loop import CutLoop, Outcome, Relaxation, RoundLimit, Step
 
 
-def solve_relaxation(loop: CutLoop) -> None:
-    """Run the loop to its end, keeping the run's `lp_value` a valid bound all along."""
+def solve_relaxation(
+    loop: CutLoop[Relaxation[Step]], limit: RoundLimit | None = None
+) -> Outcome[Step]:
+    """Run the loop to its end. The run's `unrounded` bound is a valid one all along."""
     run = loop.run
     run.enter("cuts")
-    if not run.converged:
-        run.converged = loop.tighten(on_round=lambda solution: record(run, solution)).converged
-    if run.lp_value == math.inf:
+    outcome = loop.tighten(limit, on_round=lambda step: run.raise_bound(step.bound))
+    run.converged = outcome.converged
+    if outcome.bound == math.inf:
         run.prove_infeasible("the LP relaxation has no solution")
-
-
-def record(run: Run, solution: LpSolution) -> None:
-    run.lp_value = max(run.lp_value, solution.bound)
-    run.raise_bound(solution.bound)
+    return outcome

@@ -4,24 +4,22 @@ import copy
 import math
 import threading
 import time
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
 
+from switchroute.engine.counts import Counts
 from switchroute.engine.events import Listener, Notice, Progress
 from switchroute.engine.limits import Limits
 from switchroute.engine.scale import CostScale, decimal, plain, round_up
-from switchroute.engine.stages import StageLog
+from switchroute.engine.stages import BEFORE_ANY_LP, StageLog
 from switchroute.graphs.arrays import Floats
 from switchroute.model import (
     Certificate,
     Options,
     Result,
-    SeparatorRecord,
     Solution,
     Status,
     StrategyRecord,
@@ -79,14 +77,10 @@ class Run:
         self.evidence: Evidence | None = None
         self.fewer_tracks: Evidence | None = None
         self.strategy: StrategyRecord | None = None
-        self.lp_value = 0.0
-        self.converged = False
-        self.lp_rounds = 0
-        self.nodes = 0
-        self.cuts: Counter[str] = Counter()
-        self.separators: dict[str, SeparatorRecord] = {}
-        self._unrounded = 0.0
-        self._stages = StageLog()
+        self.unrounded = 0.0  # the bound before it was rounded up
+        self.converged = False  # for a bound without search: it is the LP's value
+        self.counts = Counts()
+        self._stages = StageLog(self.counts)
         self._check = check
         self._listener = listener
         self._phase = "preprocess"
@@ -125,9 +119,9 @@ class Run:
             self._weights = weights
             scale = CostScale.of(weights, self.solution.cost if self.solution else math.inf)
             scale = scale if uses is None else scale.compressed(weights, uses)
-            self.scale, self.lower, self.upper, self._unrounded = scale, 0.0, math.inf, 0.0
-            if self._stages.current != "preprocess" or self.solution:  # a second pass
-                self._stages = StageLog()
+            self.scale, self.lower, self.upper, self.unrounded = scale, 0.0, math.inf, 0.0
+            if self._stages.current not in BEFORE_ANY_LP or self.solution:  # a second pass
+                self._stages = StageLog(self.counts)
         return scale.units(weights)
 
     def gains_from_rescaling(self) -> bool:
@@ -157,7 +151,7 @@ class Run:
         """Record that no solution better than the incumbent costs less than `bound`."""
         with self._lock:
             if min(bound, self.upper) < math.inf:
-                self._unrounded = max(self._unrounded, min(bound, self.upper))
+                self.unrounded = max(self.unrounded, min(bound, self.upper))
             bound = min(round_up(bound), self.upper)
             if self.lower < bound < math.inf:
                 self.lower = bound
@@ -184,7 +178,7 @@ class Run:
             self.evidence, self.strategy = side.evidence, side.strategy
             self.lower, self.tracks = max(0.0, min(side.lower, side.cutoff)), tracks
             self._stages = copy.copy(side._stages)
-            self._unrounded = min(side._unrounded, self.lower)
+            self.unrounded = min(side.unrounded, self.lower)
             self._stages.end(self._stage_bound())
             self.report()
 
@@ -207,34 +201,12 @@ class Run:
                 self._phase = phase
                 self.report()
 
-    @property
-    def stage(self) -> str:
-        return self._stages.current
-
-    @contextmanager
-    def separating(self, kind: str) -> Iterator[None]:
-        """Count the block as one call of a separator."""
-        started = time.perf_counter()
-        yield
-        with self._lock:
-            record = self.separators.get(kind, SeparatorRecord())
-            seconds = record.seconds + time.perf_counter() - started
-            self.separators[kind] = SeparatorRecord(record.calls + 1, seconds=seconds)
-
-    def count_cuts(self, kinds: Iterable[str]) -> None:
-        """Count violated cuts that enter an LP."""
-        with self._lock:
-            self.cuts.update(kinds)
-
-    def separator_records(self) -> dict[str, SeparatorRecord]:
-        records = dict(self.separators).items()
-        return {kind: replace(record, cuts=self.cuts[kind]) for kind, record in records}
-
     def report(self) -> None:
         """Tell the listener where the solve stands."""
         with self._lock:
             if self._listener:
-                counts = self.lp_rounds, sum(dict(self.cuts).values()), self.nodes
+                done = self.counts
+                counts = done.lp_rounds, done.cuts.total(), done.nodes + done.decisions
                 self._listener(Progress(self._phase, self.seconds, *self._real_bounds(), *counts))
 
     def notice(self, text: str, detail: bool = False) -> None:
@@ -265,16 +237,17 @@ class Run:
                 wire_length=_wire_length(solution) if solution else None,
                 vias=solution.vias if solution else None,
                 seconds=self.seconds,
-                lp_rounds=self.lp_rounds,
-                cuts=dict(self.cuts),
+                lp_rounds=self.counts.lp_rounds,
+                cuts=dict(self.counts.cuts),
                 nets=solution.nets if solution else (),
                 reason=self.reason,
                 conflict=self.conflict,
                 tracks=self.tracks,
                 certificate=self.evidence.certificate() if solution and self.evidence else None,
                 stages=self._stages.until_now(self._stage_bound()),
-                separators=self.separator_records(),
-                nodes=self.nodes,
+                separators=self.counts.separators,
+                nodes=self.counts.nodes + self.counts.decisions,
+                decisions=self.counts.decisions,
                 warning=self.warning,
                 proof=self._proof(),
                 strategy=self.strategy,
@@ -290,7 +263,7 @@ class Run:
 
     def _stage_bound(self) -> float | None:
         """The bound as it was proven. A search relies on whole costs, so its bound is whole."""
-        bound = self.lower if self.stage == "search" else min(self._unrounded, self.upper)
+        bound = self.lower if self._stages.current == "search" else min(self.unrounded, self.upper)
         return None if self.lower == math.inf else self.scale.real(bound)
 
     def _real_bounds(self) -> tuple[float | None, float | None]:

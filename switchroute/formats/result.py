@@ -27,6 +27,7 @@ FORMAT = 1
 T = TypeVar("T")
 
 _LARGEST = 1e300
+_STAGE_COUNTS = ("cuts", "nodes", "decisions")
 _ALWAYS_WRITTEN = ("lower_bound", "upper_bound", "gap", "wire_length", "vias", "nets")
 
 
@@ -53,10 +54,15 @@ def to_json(result: Result) -> dict[str, Any]:
         if field.name in _ALWAYS_WRITTEN or value not in (None, ()):
             data[field.name] = value
     data["cuts"] = dict(result.cuts)
-    data["stages"] = [dict(vars(stage)) for stage in result.stages]
+    data["stages"] = [
+        {name: value for name, value in vars(stage).items() if value or name not in _STAGE_COUNTS}
+        for stage in result.stages
+    ]
     data["separators"] = {kind: dict(vars(each)) for kind, each in result.separators.items()}
     if not result.stages:  # it was stored without them
         del data["stages"], data["separators"], data["nodes"]
+    if not result.decisions:
+        del data["decisions"]
     data["nets"] = [dict(vars(net)) for net in result.nets]
     if result.strategy:
         data["strategy"] = dict(vars(result.strategy))
@@ -88,7 +94,7 @@ def from_json(data: Any) -> Result:
     optional: dict[str, Callable[[Any], Any]] = {
         **dict.fromkeys(("lower_bound", "upper_bound", "gap", "wire_length"), _number),
         **dict.fromkeys(("seconds", "via_cost"), _number),
-        **dict.fromkeys(("vias", "lp_rounds", "layers", "tracks", "nodes"), _whole),
+        **dict.fromkeys(("vias", "lp_rounds", "layers", "tracks", "nodes", "decisions"), _whole),
         "cuts": lambda cuts: {kind: _whole(count) for kind, count in _object(cuts).items()},
         "nets": lambda nets: tuple(map(_net, _list(nets))),
         "reason": _text,
@@ -168,7 +174,8 @@ def _net(data: Any) -> RoutedNet:
 
 def _stage(data: Any) -> Stage:
     bound = _field(data, "lower_bound", lambda value: value if value is None else _number(value))
-    return Stage(_field(data, "stage", _text), bound, _field(data, "seconds", _number))
+    counts = {name: _field(data, name, _whole) for name in _STAGE_COUNTS if name in data}
+    return Stage(_field(data, "stage", _text), bound, _field(data, "seconds", _number), **counts)
 
 
 def _separator(data: Any) -> SeparatorRecord:

@@ -8,7 +8,7 @@ GridNode = tuple[int, int, int]
 Node = GridNode | int
 Edge = tuple[Node, Node]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
-STAGES = ("preprocess", "lp", "cuts", "search")
+STAGES = ("preprocess", "route", "lp", "cuts", "search")
 
 
 @dataclass(frozen=True)
@@ -52,11 +52,17 @@ class Certificate:
 
 @dataclass(frozen=True)
 class Stage:
-    """One of `STAGES`, with its own seconds and the bound at its end: None if infinite."""
+    """One of `STAGES`, with the bound at its end, None if infinite, and its own time and counts.
+
+    Its `nodes` leave out the `decisions` of CP-SAT.
+    """
 
     stage: str
     lower_bound: float | None
     seconds: float = field(compare=False)
+    cuts: int = 0
+    nodes: int = 0
+    decisions: int = 0
 
 
 @dataclass(frozen=True)
@@ -111,6 +117,7 @@ class Result:
     warning: str | None = None
     proof: Mapping[str, Any] | None = None
     strategy: StrategyRecord | None = None
+    decisions: int = 0
 
 
 @dataclass(frozen=True)

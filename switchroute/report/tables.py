@@ -143,13 +143,11 @@ def separator_table(result: Result) -> Table | None:
 def stage_table(result: Result) -> Table | None:
     """What proved what: the bound at the end of each stage."""
     made = table("stage", "lower bound", "time", "", left=[""])
-    counts = {
-        "cuts": counted(sum(result.cuts.values()), "cut"),
-        "search": counted(result.nodes, "node"),
-    }
     for stage in result.stages:
         bound = "infeasible" if stage.lower_bound is None else _short(stage.lower_bound)
-        made.add_row(stage.stage, bound, f"{stage.seconds:.2f} s", counts.get(stage.stage, ""))
+        counts = {"cut": stage.cuts, "node": stage.nodes, "CP-SAT decision": stage.decisions}
+        done = ", ".join(counted(count, noun) for noun, count in counts.items() if count)
+        made.add_row(stage.stage, bound, f"{stage.seconds:.2f} s", done)
     return made if result.stages else None
 
 

@@ -57,7 +57,7 @@ class Parameters:
     bounds_classes: tuple[str, ...] = _ARC_LP_CLASSES
     branch_and_cut_classes: tuple[str, ...] = (*_ARC_LP_CLASSES, *_PAPERS_CLASSES)
     min_column_weight: float = 0.02  # convex weight: GLOP's vertex seldom needs a lighter tree
-    max_row_slack: float = 0.1  # wires: GLOP's vertex seldom fills a row with more
+    max_row_slack: float = 0.3  # wires: GLOP's vertex seldom fills a row with more
     elastic_margin: float = 0.5  # tw above a row's price: missing it must cost more than it saves
     min_simplex_work: float = 0.1  # work a master LP: several times what a classic box needs
     simplex_share: float = 6.0  # x a pricing step: GLOP may take as long as the rest of a round
@@ -68,7 +68,6 @@ class Parameters:
     first_columns: float = 0.1  # tw of reduced cost: holds most of the LP's optimal support
     min_round_gain: float = 0.02  # tw over the stall rounds: less is a stall
     stall_rounds: int = 3  # rounds: the prices lag a round or two behind the cuts
-    few_arcs: int = 1500  # arcs: CP-SAT settles so few sooner than expensive cuts are found
     root_rounds: int = 60  # rounds: only a safeguard, since a stall ends them sooner
     node_rounds: int = 10  # rounds: after these, branching gains more
     steps_per_round: int = 6  # pricing steps: enough for the master to obey the new cuts

@@ -8,7 +8,9 @@ import math
 from collections.abc import Iterator
 
 from switchroute.engine.limits import Limits
-from switchroute.routing.cutting_planes.root_loop import RootLoop
+from switchroute.engine.loop import RoundLimit
+from switchroute.routing.cutting_planes.master_lp import MasterLp
+from switchroute.routing.cutting_planes.tree_master import MasterCuts, TreeMaster
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.head_start import HeadStart
 from switchroute.routing.heuristics.scheduler import HeuristicScheduler
@@ -32,7 +34,8 @@ def stages(incumbent: Incumbent, strategy: Strategy, any_routing: bool = False) 
     head_start = HeadStart(encoding, run)
     yield from head_start.first_routing()
 
-    # Preprocess: inspection may decide it.
+    # Inspection may decide it.
+    run.enter("preprocess")
     if proof := find_infeasibility(encoding):
         return prover.refute(proof)
     if not encoding.names:
@@ -40,6 +43,11 @@ def stages(incumbent: Incumbent, strategy: Strategy, any_routing: bool = False) 
         return
     if strategy.certifies and not all(encoding.packing.plans):
         run.notice("warning: a net has too many pins for its bound to be checked")
+
+    if implied := [each.kind for each in strategy.root_cuts if each.is_implied]:
+        run.notice(
+            f"implied by the tree master, so never violated: {', '.join(implied)}", detail=True
+        )
 
     # Solve the master LP. From here on, the heuristics run beside every stage.
     run.enter("lp")
@@ -58,17 +66,21 @@ def stages(incumbent: Incumbent, strategy: Strategy, any_routing: bool = False) 
 
     # Cut off its vertices, and search for what is then left of the gap.
     run.enter("cuts")
-    plain, loop = root.best, RootLoop(incumbent, root, strategy)
+    plain, given = root.best, encoding.parameters
+    master = TreeMaster(root, given.near_optimal / 2, lambda: run.cutoff, MasterLp(incumbent))
 
     def cut_and_search(shared: SharedState, limits: Limits) -> Iterator[float]:
         shared.heuristic_share = strategy.share_beside_cuts
-        yield from prover.follow(root, loop.rounds())
+        if strategy.root_cuts or strategy.reserve:
+            cuts = MasterCuts(incumbent, strategy.root_cuts, strategy.reserve, limits)
+            limit = RoundLimit(given.root_rounds, given.stall_rounds, given.min_round_gain)
+            yield from prover.follow(root, cuts.tighten(master, limit))
         if root.best.packing is not shared.guide.packing:
             shared.guide = Guide(root)
         tree = BranchAndPrice(incumbent, strategy, root, plain, prover.root).steps(shared, limits)
         targets = TargetSearch(incumbent, strategy, root.best, plain).steps(shared, limits)
         if strategy.search.name == BY_TURNS:
-            yield from by_turns(tree, targets, encoding.parameters)
+            yield from by_turns(tree, targets, given)
         else:
             yield from tree if strategy.search.name == BRANCH_AND_PRICE else targets
 

@@ -41,10 +41,9 @@ class _Prices(NamedTuple):
         packing, priced = lagrangian.packing, np.flatnonzero(lagrangian.prices)
         resources, rows = np.split(priced, [priced.searchsorted(packing.resources)])
         amounts, rebate, listed = lagrangian.prices[priced], packing.rebate, []
-        if cuts := packing.cuts:
-            listed = [
-                (cuts.kind[r], cuts.limit[r], cuts.witness[r]) for r in rows - packing.resources
-            ]
+        if packing.cuts:
+            priced_cuts = (packing.cuts.cuts[row] for row in rows - packing.resources)
+            listed = [(cut.kind, -cut.rhs, cut.witness) for cut in priced_cuts]
         if rebate.total:
             listed.append(("via-count", -rebate.fewest, rebate.witness))
             amounts = np.append(amounts, rebate.saving)

@@ -19,7 +19,7 @@ from switchroute.graphs.graph import build_graph
 from switchroute.graphs.paths import shortest_paths
 from switchroute.jit import watching_compilation
 from switchroute.routing.column_generation.master import RestrictedMaster
-from switchroute.routing.cutting_planes.separators.blossom import violated_blossoms
+from switchroute.routing.cutting_planes.separators.blossom import odd_shores
 from switchroute.routing.problem.packing import Packing
 from switchroute.routing.problem.tree_array import TreeArray
 
@@ -66,4 +66,4 @@ def use_small_kernels() -> None:
     master = RestrictedMaster(packing, path)
     master.minimise_augmented_lagrangian(1.0, update_multipliers=True)
     shortest_paths(graph, ones, 0)
-    violated_blossoms(packing, np.full(4, 0.5), packing.no_point_costs)
+    odd_shores(packing, np.full(4, 0.5), packing.no_point_costs)

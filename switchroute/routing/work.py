@@ -36,12 +36,9 @@ def master_sweeps(sweeps: int, entries: int) -> float:
     return 1e-4 + 2e-9 * sweeps * entries
 
 
-def separation(nodes: int) -> float:
-    return 1e-3 + 5e-6 * nodes
-
-
-def expensive_separation(nodes: int, nets: int) -> float:
-    return 2e-6 * nodes * nets
+def separation(nodes: int, nets: int) -> float:
+    """For a separator that looks at so many nets one by one."""
+    return 1e-3 + (5e-6 + 2e-6 * nets) * nodes
 
 
 def cut_coefficients(trees: int, cuts: int) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 
 from switchroute.engine.branch import BranchAndCut
 from switchroute.engine.loop import INTEGRALITY, CutLoop, RoundLimit
-from switchroute.engine.lp import LpSolution
+from switchroute.engine.lp import LinearProgram, LpSolution
 from switchroute.graphs.arrays import Floats, Ints
 from switchroute.steiner.directed_cuts import add_node_columns, directed_cut_loop
 from switchroute.steiner.heuristics.prune import settle
@@ -38,12 +38,12 @@ def close(relaxed: Relaxed, record: Record, classes: Collection[str]) -> Problem
         trees = round_point(problem, dual.root, x[:arcs], run.random)
         for tree in trees:
             record.offer(problem, tree)
-        if not run.closed and run.nodes % _SETTLE_INTERVAL == 0:
+        if not run.closed and run.counts.nodes % _SETTLE_INTERVAL == 0:
             settle(problem, record, x[:arcs], min(trees, key=problem.price))
 
     def on_round(solution: LpSolution) -> None:
         run.raise_bound(solution.bound)
-        if solution.feasible and run.lp_rounds % 5 == 0:
+        if solution.feasible and run.counts.lp_rounds % 5 == 0:
             round_off(solution.x)
 
     # Each reserve separator joins in only once those before it have stalled.
@@ -74,7 +74,7 @@ def close(relaxed: Relaxed, record: Record, classes: Collection[str]) -> Problem
     return None
 
 
-def _branch_on_nodes(loop: CutLoop, problem: Problem, x: Floats) -> Ints:
+def _branch_on_nodes(loop: CutLoop[LinearProgram], problem: Problem, x: Floats) -> Ints:
     """Add DCBN's column for each node that `x` enters in part, and return the priorities."""
     lp, graph = loop.lp, problem.graph
     entered = np.bincount(graph.head, x[: graph.arcs], graph.nodes)

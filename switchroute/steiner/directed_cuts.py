@@ -8,6 +8,7 @@ import numpy as np
 from switchroute.engine.cut import Cut
 from switchroute.engine.loop import CutLoop, Separator
 from switchroute.engine.lp import LinearProgram
+from switchroute.engine.pool import CutPool
 from switchroute.engine.run import Run
 from switchroute.graphs.arrays import Flags, Ints
 from switchroute.graphs.graph import Graph
@@ -30,7 +31,7 @@ def directed_cut_loop(
     run: Run,
     classes: Collection[str],
     searching: bool,
-) -> CutLoop:
+) -> CutLoop[LinearProgram]:
     """A loop on the `usable` arcs, which starts from the cuts of the potentials.
 
     Vertex splitting and local cuts are its reserve. When `searching`, they get less room, since
@@ -45,7 +46,9 @@ def directed_cut_loop(
         active = usable & (
             reduced <= max(np.sort(reduced[usable])[_MAX_COLUMNS], 1e-3 * problem.cost.mean())
         )
-    lp = LinearProgram(problem.arc_cost, usable.astype(float), active, problem.offset)
+    lp = LinearProgram(
+        problem.arc_cost, usable.astype(float), active, problem.offset, _COLUMNS_PER_ROUND
+    )
     separators: list[Separator] = [SteinerCuts(graph, usable, terminals, columns, run.random)]
     reserve: list[Separator] = []
     if "flow-balance" in classes:
@@ -58,9 +61,9 @@ def directed_cut_loop(
     if "local" in classes:
         attempts = 2 + graph.arcs // _ARCS_PER_ATTEMPT if searching else math.inf
         reserve.append(LocalCuts(problem, root, run, attempts))
-    loop = CutLoop(lp, separators, run, reserve, _CUTS_PER_ROUND, _COLUMNS_PER_ROUND)
+    loop = CutLoop(lp, separators, run, reserve, CutPool(_CUTS_PER_ROUND))
     cuts = {np.sort(arcs[usable[arcs]]).tobytes(): arcs[usable[arcs]] for arcs in potentials.cuts()}
-    loop.add_cuts(Cut.at_least(SteinerCuts.kind, arcs) for arcs in cuts.values())
+    lp.add_cuts(Cut.at_least(SteinerCuts.kind, arcs) for arcs in cuts.values())
     return loop
 
 

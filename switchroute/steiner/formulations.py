@@ -49,7 +49,7 @@ def solve_formulation(record: Record, formulation: str, classes: Collection[str]
     solve_relaxation(loop)
 
 
-def _undirected_cuts(problem: Problem, run: Run) -> CutLoop:
+def _undirected_cuts(problem: Problem, run: Run) -> CutLoop[LinearProgram]:
     graph = problem.graph
     cuts = SteinerCuts(graph, np.ones(graph.arcs, bool), problem.terminals, graph.edge, run.random)
     return CutLoop(LinearProgram(problem.cost, offset=problem.offset), [cuts], run)
@@ -57,9 +57,8 @@ def _undirected_cuts(problem: Problem, run: Run) -> CutLoop:
 
 def _directed_cuts(
     problem: Problem, run: Run, classes: Collection[str], with_nodes: bool
-) -> CutLoop:
+) -> CutLoop[LinearProgram]:
     ascent = Dual.ascend(problem, problem.terminals)
-    run.lp_value = ascent.bound
     run.raise_bound(ascent.bound)
     potentials = Potentials.of(ascent)
     for _ in range(_RESTARTS):
@@ -73,7 +72,7 @@ def _directed_cuts(
     return loop
 
 
-def _subtours(problem: Problem, run: Run) -> CutLoop:
+def _subtours(problem: Problem, run: Run) -> CutLoop[LinearProgram]:
     lp = LinearProgram(np.concatenate((problem.cost, problem.weight)), offset=problem.offset)
     lp.set_bounds(np.concatenate((np.zeros(problem.edges), problem.terminal)), lp.upper)
     edges, nodes = np.arange(problem.edges), problem.edges + np.arange(problem.nodes)

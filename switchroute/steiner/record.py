@@ -48,7 +48,7 @@ class Record:
         original = self.original
         if len(original.terminals) <= 1:
             self.run.offer(original.offset, lambda: self._solution(np.zeros(original.edges, bool)))
-            self.run.lp_value, self.run.converged = original.offset, True
+            self.run.unrounded, self.run.converged = original.offset, True
             self.run.raise_bound(original.offset)
             return None
         problem = original.around_terminals()

@@ -32,8 +32,7 @@ class PieceRun(Run):
 
     def __init__(self, piece: Piece, whole: Run, changed: Callable[[], object]) -> None:
         super().__init__(whole.name, replace(whole.options, gap=0.0), lambda _: None)
-        self.limits, self.scale = whole.limits, whole.scale
-        self.cuts, self.separators = whole.cuts, whole.separators
+        self.limits, self.scale, self.counts = whole.limits, whole.scale, whole.counts
         self.piece = piece
         self.network = np.ones(piece.edges, bool)
         self._whole, self._changed = whole, changed
@@ -76,7 +75,11 @@ class PieceRun(Run):
         def on_round(solution: LpSolution) -> None:
             self.raise_bound(solution.bound)
             self.enter("cuts")
-            if solution.feasible and not self.closed and self.lp_rounds % _DESIGN_ROUNDS == 0:
+            if (
+                solution.feasible
+                and not self.closed
+                and self.counts.lp_rounds % _DESIGN_ROUNDS == 0
+            ):
                 design(solution.x)
 
         def cutoff() -> float:

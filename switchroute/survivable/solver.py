@@ -42,7 +42,6 @@ def bounds(instance: Network, run: Run, formulation: str) -> None:
     problem = Problem(instance, run)
     if reason := problem.why_infeasible():
         return run.prove_infeasible(reason)
-    run.lp_value = problem.offset
     run.raise_bound(problem.offset)
     if not problem.whole.types.any():
         run.converged = True
@@ -71,7 +70,6 @@ class _Assembly:
     def __init__(self, problem: Problem, ledger: Ledger, pieces: list[Piece], run: Run) -> None:
         self._problem, self._ledger, self._run = problem, ledger, run
         self._offset = problem.offset + ledger.offset
-        self._earlier = run.lp_rounds, run.nodes
         self._offered = np.inf
         self._parts = [PieceRun(piece, run, self._update) for piece in pieces]
 
@@ -90,8 +88,6 @@ class _Assembly:
 
     def _update(self) -> None:
         run, parts = self._run, self._parts
-        run.lp_rounds = self._earlier[0] + sum(part.lp_rounds for part in parts)
-        run.nodes = self._earlier[1] + sum(part.nodes for part in parts)
         upper = sum(part.upper for part in parts)
         if upper < self._offered:
             self._offered = upper

@@ -15,10 +15,14 @@ import switchroute
 from switchroute.check import VerificationError
 from switchroute.check.proof import proven_bound
 from switchroute.check.rules import rules_for
+from switchroute.engine.pool import CutPool
 from switchroute.model import Channel, EdgeRule, Options
-from switchroute.routing.cutting_planes.separators.blossom import violated_blossoms
-from switchroute.routing.cutting_planes.separators.selection import CLASSES
+from switchroute.routing.cutting_planes.arc_columns import ArcColumns
+from switchroute.routing.cutting_planes.separators.blossom import Blossoms
+from switchroute.routing.cutting_planes.separators.classes import CLASSES
+from switchroute.routing.cutting_planes.separators.interface import Context
 from switchroute.routing.parameters import Parameters
+from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.search import branch_and_price
 from tests.benchmarks.tables import DATA
 from tests.check.proofs import certified, kinds, mutated
@@ -117,13 +121,14 @@ def test_a_default_solve_keeps_only_the_first_nodes():
 
 def test_a_witness_does_not_keep_its_packing_alive():
     """Each packing holds older cuts, so a long search would never free any."""
-    _, generation = root_loop(*encoded(classic("dense")))
-    packing = weakref.ref(generation.packing)
-    usage = generation.packing.edge_usage(generation.master.trees, generation.master.convex_weights)
-    cuts = violated_blossoms(packing(), usage * 1.2, packing().no_point_costs)
-    del generation
+    encoding, run = encoded(classic("dense"))
+    (_, generation), pool = root_loop(encoding, run), CutPool()
+    packing, master = weakref.ref(generation.packing), generation.master
+    blossoms = Blossoms(Context(Incumbent(encoding, run), ArcColumns(packing()), run.limits))
+    blossoms.separate(1.2 * packing().point(master.trees, master.convex_weights), pool)
+    del generation, master, blossoms
     gc.collect()
-    assert all(cuts.witness) and len(cuts) and packing() is None
+    assert len(pool) and all(cut.witness for cut in pool) and packing() is None
 
 
 def test_an_infeasible_box_is_proven_by_its_conflict_alone():
@@ -216,18 +221,27 @@ def test_no_mutation_certifies_more_than_the_optimum(name):
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_a_proof_says_nothing_false_of_another_box(name):
-    """With a net fewer, or an edge of more room and no weight, the optimum is mostly lower."""
-    (box, result), chance = example(name), random.Random(name)
+    """With fewer nets, or an edge of more room or less weight, the optimum is mostly lower.
+
+    The proof must be rejected or give a true bound. Some boxes must get a bound from it, and some
+    that it would be wrong for must be tried.
+    """
+    (box, result), chance, outcomes = example(name), random.Random(name), Counter()
     model, options = EXAMPLES[name][1:]
-    for turn in range(4):
+    others = [replace(box, nets=box.nets[1:]), replace(box, nets=box.nets[:1], blocks=())]
+    for weight, room in ((0, 2), (0, 1), (1, 2), (2, 1)) * 2:
         x, y = chance.randrange(box.width - 1), chance.randrange(box.height)
-        other = replace(box, edges=(*box.edges, EdgeRule(x, y, x + 1, y, 0, 2)), blocks=())
-        other = other if turn else replace(box, nets=box.nets[1:])
-        bound = bound_of(other, result, result.proof)
-        if bound is not None:
-            assert float(bound) <= (
-                switchroute.solve(other, model, **options).upper_bound or math.inf
-            )
+        others.append(replace(box, edges=(*box.edges, EdgeRule(x, y, x + 1, y, weight, room))))
+    for other in others:
+        optimum = switchroute.solve(other, model, threads=1, **options).upper_bound
+        optimum, bound = (
+            math.inf if optimum is None else optimum,
+            bound_of(other, result, result.proof),
+        )
+        assert bound is None or float(bound) <= optimum
+        outcomes["bounded"] += bound is not None
+        outcomes["cheaper"] += optimum < (result.upper_bound or math.inf)
+    assert outcomes["bounded"] and outcomes["cheaper"], outcomes
 
 
 def test_the_usual_forgeries_are_rejected_with_their_cause():

@@ -53,8 +53,8 @@ def search(seed, max_cost=math.inf):
         if rows.holds(x.round()):
             run.offer(costs @ x.round(), lambda: Solution(costs @ x.round(), ()))
 
-    lp = LinearProgram(costs, active=random.random(10) < 0.5)
-    tree = BranchAndCut(CutLoop(lp, [rows], run, max_age=1), round_off, max_cost=max_cost)
+    lp = LinearProgram(costs, active=random.random(10) < 0.5, max_age=1)
+    tree = BranchAndCut(CutLoop(lp, [rows], run), round_off, max_cost=max_cost)
     while not tree.search(max_nodes=2):
         pass
     return run, min(POINTS[rows.holds(POINTS)] @ costs, default=math.inf)
@@ -65,7 +65,7 @@ def test_branch_and_cut_with_pricing_agrees_with_enumeration():
     assert all(run.upper == optimum for run, optimum in outcomes)
     assert all(run.lower == optimum for run, optimum in outcomes if optimum < math.inf)
     assert sum(optimum == math.inf for _, optimum in outcomes) > 5
-    assert sum(run.nodes > 3 for run, _ in outcomes) > 20
+    assert sum(run.counts.nodes > 3 for run, _ in outcomes) > 20
 
 
 def test_a_search_with_a_max_cost_proves_no_more_than_the_next_cost():
@@ -99,9 +99,9 @@ def test_the_pool_drops_duplicates_ranks_and_skips_parallel_cuts():
     for columns in ([0, 1], [1, 0], [0], long, long[1:]):
         pool.add(Cut.at_least("cut", np.array(columns)))
     assert len(pool) == 4
-    assert [len(cut.columns) for cut in pool.take(np.zeros(42), 9)] == [1, 2, 39]
+    assert [len(cut.columns) for cut in pool.take(np.zeros(42))] == [1, 2, 39]
     for _ in range(40):
-        pool.take(np.ones(42), 9)
+        pool.take(np.ones(42))
     assert len(pool) == 0
 
 

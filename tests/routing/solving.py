@@ -4,16 +4,19 @@ import time
 
 import numpy as np
 
+from switchroute.engine.loop import RoundLimit
 from switchroute.engine.run import Run
 from switchroute.model import Options
 from switchroute.routing import solver
 from switchroute.routing.arc_lp import rounding
 from switchroute.routing.column_generation.generation import ColumnGeneration
-from switchroute.routing.cutting_planes.root_loop import RootLoop
+from switchroute.routing.cutting_planes.master_lp import MasterLp
+from switchroute.routing.cutting_planes.tree_master import MasterCuts, TreeMaster
 from switchroute.routing.heuristics.scheduler import HeuristicScheduler
 from switchroute.routing.parameters import DEFAULTS
 from switchroute.routing.problem.encoding import encode
 from switchroute.routing.problem.incumbent import Incumbent
+from switchroute.routing.strategy import choose
 
 
 def encoded(box, model="knock-knee", parameters=DEFAULTS, **options):
@@ -49,6 +52,21 @@ def root_loop(encoding, run):
         pass
     plain = generation.best.bound
     if not generation.best.proves_infeasible:
-        for _ in RootLoop(Incumbent(encoding, run), generation).rounds():
-            pass
+        incumbent, strategy, given = (
+            Incumbent(encoding, run),
+            choose(encoding, run.options),
+            encoding.parameters,
+        )
+        master = TreeMaster(
+            generation,
+            given.near_optimal / 2,
+            lambda: encoding.packing.trivial_upper_bound,
+            MasterLp(incumbent),
+        )
+        cuts = MasterCuts(incumbent, strategy.root_cuts, strategy.reserve, run.limits)
+        list(
+            cuts.tighten(
+                master, RoundLimit(given.root_rounds, given.stall_rounds, given.min_round_gain)
+            )
+        )
     return plain, generation

@@ -57,7 +57,7 @@ def test_an_assignment_to_tracks_is_a_routing_in_every_model(model, layers):
 
 
 def test_a_routing_is_squeezed_below_the_density():
-    parameters = Parameters(small_bytes=0, max_probe_bytes=0)
+    parameters = Parameters(small_channel_bytes=0, max_probe_bytes=0)
     channel = random_channel(60, 28, 12, seed=1)
     assert until_routed(
         channel, _density(channel) - 1, "crossed", parameters=parameters

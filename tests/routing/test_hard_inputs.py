@@ -11,9 +11,9 @@ import switchroute
 from switchroute.engine.scale import CostScale
 from switchroute.generate import generate
 from switchroute.model import Block, EdgeRule, GraphPacking, Net, Pin, Switchbox, WeightedGraph
-from switchroute.routing import pipeline
 from switchroute.routing.parameters import Parameters
 from switchroute.routing.problem import planarity
+from switchroute.routing.root_pricing import RootPricing
 from tests.cli.running import CASES
 from tests.routing.boxes import classic, crowded, layered, small_box, with_three_more_nets
 from tests.routing.flow_mip import flow_mip, grid_edges
@@ -167,12 +167,9 @@ def test_a_graph_with_grid_coordinates_gets_crossing_cuts():
 
 def test_branching_on_resources_agrees_with_the_flow_mip(monkeypatch):
     without_heuristics(monkeypatch)
-    monkeypatch.setattr(
-        pipeline.Pipeline, "_search", lambda self, limits: self._branch_and_price(limits, True)
-    )
     branched = 0
     for seed in range(100, 140):
-        result = switchroute.solve(crowded(seed), cuts="none", threads=1)
+        result = switchroute.solve(crowded(seed), cuts="none", certify=True, threads=1)
         if result.nodes > 1:
             assert result.upper_bound == pytest.approx(flow_mip(crowded(seed)), abs=1e-6), seed
             branched += 1
@@ -183,10 +180,10 @@ def test_pricing_that_crawls_goes_on_beside_the_heuristics(monkeypatch):
     parameters = Parameters(
         sparse_from=0, slow_work=0, slow_steps=2, min_gap_closed=1e9, max_parity_nodes=0
     )
-    steps, finish = [], pipeline.Pipeline._finish_pricing
+    steps, finish = [], RootPricing._finish
     monkeypatch.setattr(
-        pipeline.Pipeline,
-        "_finish_pricing",
+        RootPricing,
+        "_finish",
         lambda *given: (steps.append(w) or w for w in finish(*given)),
     )
     box = classic("difficult")
@@ -203,6 +200,8 @@ def test_a_large_box_is_routed_before_it_is_priced():
         box, gap=0.02, parameters=parameters, progress=events.append, threads=1
     )
     assert next(each for each in events if getattr(each, "upper_bound", None)).phase == "route"
+    assert [each.stage for each in result.stages][:3] == ["preprocess", "route", "lp"]
+    assert result.stages[1].lower_bound > 0
     assert result.gap <= 0.02
 
 

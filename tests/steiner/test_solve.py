@@ -49,7 +49,10 @@ def test_branch_and_cut_alone_finds_the_optimum(classes, monkeypatch):
     cases = [covering(seed, 9, 12, weighted=seed % 2) for seed in range(12)]
     runs = [close_alone(case, classes, seed) for seed, case in enumerate(cases)]
     assert [run.solution.cost for run in runs] == [optimum(case) for case in cases]
-    assert any(run.cuts[classes[-1]] if len(classes) == 1 else run.nodes or classes for run in runs)
+    assert any(
+        run.counts.cuts[classes[-1]] if len(classes) == 1 else run.counts.nodes or classes
+        for run in runs
+    )
 
 
 def test_an_isolated_non_terminal_is_ignored():

@@ -3,10 +3,12 @@
 import math
 from dataclasses import replace
 
-from switchroute.engine.loop import CutLoop
-from switchroute.engine.relaxation import record, solve_relaxation
+from switchroute.engine.loop import CutLoop, RoundLimit
+from switchroute.engine.lp import LinearProgram
+from switchroute.engine.pool import CutPool
+from switchroute.engine.relaxation import solve_relaxation
 from switchroute.engine.run import Run
-from switchroute.routing.arc_lp.first_order_loop import FirstOrderLoop
+from switchroute.routing.arc_lp.first_order import MAX_VIOLATION, FirstOrder
 from switchroute.routing.arc_lp.formulation import build_loop
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
@@ -18,7 +20,7 @@ from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.preprocess import find_infeasibility, fix_behind_critical_cuts
 from switchroute.routing.strategy import cut_classes
 
-_MOST_ROUNDS = 600
+_MOST_ROUNDS, _PERIOD = 600, 3
 _VERTEX_COLUMNS = 2000
 
 
@@ -51,24 +53,23 @@ def lp_bound(encoding: Encoding, run: Run, directed: bool) -> None:
         first |= first[:, encoding.graph.twin]
     columns = ArcColumns(packing, packing.allowed, directed)
     active = first[columns.net, columns.arc]
-    loop = build_loop(encoding, columns, run, classes, incumbent.conflicts, active)
+    loop = build_loop(incumbent, columns, classes, run, active)
     if columns.count > parameters.max_simplex_columns:
         _approach(loop)
-    solve_relaxation(loop)
+    if not run.converged and run.lower < math.inf:
+        solve_relaxation(loop)
 
 
-def _approach(loop: CutLoop) -> None:
+def _approach(loop: CutLoop[LinearProgram]) -> None:
     """The first-order method picks GLOP's cuts and columns.
 
     If it converges, nothing is left to price, and GLOP at most supplies the last digits.
     """
-    run, approach = loop.run, FirstOrderLoop(loop)
-    run.enter("cuts")
-    while not approach.converged and approach.rounds < _MOST_ROUNDS:
-        record(run, approach.advance(run.limits))
-    approach.hand_over()
-    run.converged = approach.converged
-    if run.converged and run.lp_value < math.inf and loop.lp.active.sum() <= _VERTEX_COLUMNS:
+    run, method, pool = loop.run, FirstOrder(loop.lp), CutPool(min_violation=MAX_VIOLATION)
+    approach = CutLoop(method, loop.separators, run, loop.reserve, pool, reserve_period=_PERIOD)
+    solve_relaxation(approach, RoundLimit(_MOST_ROUNDS))
+    method.hand_over()
+    if run.converged and loop.lp.active.sum() <= _VERTEX_COLUMNS:
         vertex = loop.lp.solve(run.limits)
-        if vertex.feasible and approach.agrees(vertex.value):
-            run.lp_value = vertex.value
+        if vertex.feasible and method.agrees(vertex.value):
+            run.unrounded = vertex.value

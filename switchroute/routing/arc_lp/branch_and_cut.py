@@ -29,7 +29,7 @@ def branch_and_cut(
     columns = ArcColumns(lagrangian.packing, _eliminate(lagrangian, target, incumbent.run.limits))
     is_via = encoding.routing_graph.is_via[encoding.graph.edge[columns.arc]]
     return BranchAndCut(
-        build_loop(encoding, columns, incumbent.run, strategy.cuts, incumbent.conflicts),
+        build_loop(incumbent, columns, strategy.cuts, incumbent.run),
         partial(round_arc_lp, incumbent, lagrangian, columns),
         priority=(is_via & encoding.model.free_layers).astype(np.int64),
         max_cost=target,

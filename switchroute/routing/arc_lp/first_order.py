@@ -6,6 +6,8 @@ step, and its points lie inside the optimal face, where few rounds of cuts are e
 """
 
 import math
+from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +15,16 @@ from numpy.typing import NDArray
 
 from switchroute.engine.cut import Cut, CutMatrix
 from switchroute.engine.limits import Limits
+from switchroute.engine.loop import Round
 from switchroute.engine.lp import LinearProgram, LpSolution
+from switchroute.engine.run import Run
 from switchroute.graphs.arrays import Floats, Ints, unsigned
 from switchroute.jit import kernel
 
+ACCURACY, MAX_VIOLATION = 1e-6, 1e-4
 _MAX_IDLE_ROUNDS = 8
 _NEAR = 0.2
-_STEPS_PER_CALL = 200
+_STEPS, _STEPS_PER_CALL = 400, 200
 
 
 class _Rows(NamedTuple):
@@ -51,48 +56,64 @@ class _Iterate(NamedTuple):
 
 
 class FirstOrder:
-    """Approximates the LP over all columns and its own set of rows, which starts as the LP's."""
+    """A loop's relaxation: the LP over all columns, with a set of rows that starts as the LP's.
+
+    It is settled once its `bound` is the LP's value to a relative `ACCURACY`.
+    """
 
     def __init__(self, lp: LinearProgram) -> None:
-        self._lp = lp
-        self.cuts = [cut for cut in lp.rows if cut]
-        self._fixed_rows = len(self.cuts)
-        self.duals = np.zeros(len(self.cuts))
-        self._idle = np.zeros(len(self.cuts), np.int64)
-        self._x = lp.lower.copy()
-        self._reduced = np.zeros(len(lp.costs))
-        self._primal_weight = lp.typical_cost
+        self._lp, self.typical_cost, self.bound = lp, lp.typical_cost, -math.inf
+        self._cuts = [cut for cut in lp.rows if cut]
+        self._fixed_rows = len(self._cuts)
+        self._duals, self._idle = np.zeros(len(self._cuts)), np.zeros(len(self._cuts), np.int64)
+        self._x, self._average, self._reduced = lp.lower.copy(), lp.lower, np.zeros(len(lp.costs))
+        self._primal_weight, self._violation = lp.typical_cost, math.inf
         self._primal_weight_range = 1e-3 * lp.typical_cost, 1e3 * lp.typical_cost
-        self.violation = math.inf
 
-    def add(self, cuts: list[Cut]) -> list[Cut]:
-        """Add and return the cuts that are new; drop those that have long had no dual."""
-        self._idle = np.where(self.duals > 0, 0, self._idle + 1)
-        kept = self._idle <= _MAX_IDLE_ROUNDS
-        kept[: self._fixed_rows] = True
-        self.cuts = [cut for cut, keep in zip(self.cuts, kept.tolist(), strict=True) if keep]
-        known = {cut.key for cut in self.cuts}
-        fresh = list({cut.key: cut for cut in cuts if cut.key not in known}.values())
-        self.cuts += fresh
-        self.duals = np.append(self.duals[kept], np.zeros(len(fresh)))
-        self._idle = np.append(self._idle[kept], np.zeros(len(fresh), np.int64))
-        return fresh
+    def advance(self, run: Run, is_first: bool) -> Iterator[LpSolution]:
+        solution = self._restart(_STEPS, run.limits)
+        self._average = solution.x if is_first else 0.8 * self._average + 0.2 * solution.x
+        self.bound = max(self.bound, solution.bound)
+        run.counts.lp_rounds += 1
+        run.report()
+        yield solution
 
-    def binding(self) -> list[Cut]:
-        """The added cuts that carry a dual."""
-        return [self.cuts[row] for row in np.flatnonzero(self.duals) if row >= self._fixed_rows]
+    def survey(self) -> Round:
+        """Cuts at a running average lie deeper than those at the latest point alone."""
+        value = float(self._lp.costs @ self._x)
+        is_settled = self._violation < MAX_VIOLATION and self.agrees(value)
+        present = {cut.key for cut in self._cuts}
+        return Round([self._average, self._x], value, is_settled, present=present)
 
-    def advance(self, steps: int, limits: Limits) -> LpSolution:
-        """One restart over the columns that are in use or nearly worth using."""
-        lp, matrix = self._lp, CutMatrix(self.cuts)
+    def agrees(self, value: float) -> bool:
+        return abs(value - self.bound) <= ACCURACY * max(abs(value), self.typical_cost)
+
+    def add_cuts(self, cuts: Sequence[Cut]) -> list[Cut]:
+        """Those that have long had no dual are dropped."""
+        idle = np.where(self._duals > 0, 0, self._idle + 1)
+        kept = (idle <= _MAX_IDLE_ROUNDS) | (np.arange(len(idle)) < self._fixed_rows)
+        self._cuts = [*compress(self._cuts, kept), *cuts]
+        self._duals = np.pad(self._duals[kept], (0, len(cuts)))
+        self._idle = np.pad(idle[kept], (0, len(cuts)))
+        return []
+
+    def hand_over(self) -> None:
+        """Give GLOP the cuts that bind and the columns in use."""
+        self._lp.activate(np.flatnonzero(self._x > 0))
+        for row in np.flatnonzero(self._duals[self._fixed_rows :]):
+            self._lp.add_row(self._cuts[self._fixed_rows + row])
+
+    def _restart(self, steps: int, limits: Limits) -> LpSolution:
+        """Over the columns that are in use or nearly worth using."""
+        lp, matrix = self._lp, CutMatrix(self._cuts)
         working = (self._x > 0) | (self._reduced < _NEAR * lp.typical_cost)
         entries = working[matrix.columns]
         rows, values = matrix.rows[entries], matrix.values[entries]
         columns = (np.cumsum(working) - 1)[matrix.columns[entries]]
-        first = np.searchsorted(rows, np.arange(len(self.cuts) + 1))
-        row_norm = np.maximum(np.bincount(rows, abs(values), len(self.cuts)), 1)
+        first = np.searchsorted(rows, np.arange(len(self._cuts) + 1))
+        row_norm = np.maximum(np.bincount(rows, abs(values), len(self._cuts)), 1)
         column_norm = np.maximum(np.bincount(columns, abs(values), working.sum()), 1)
-        x, y = self._x[working], self.duals
+        x, y = self._x[working], self._duals
         sparse = _Rows(first, columns.astype(np.uint32), values, matrix.rhs)
         data = _Columns(lp.costs[working], lp.lower[working], lp.upper[working])
         primal = _Iterate.at(x, 1 / (self._primal_weight * column_norm))
@@ -105,9 +126,9 @@ class FirstOrder:
             ratio = math.sqrt(moved[1] / moved[0]) / self._primal_weight
             self._primal_weight *= float(np.clip(ratio, 0.25, 4)) ** 0.5
             self._primal_weight = float(np.clip(self._primal_weight, *self._primal_weight_range))
-        self._x[working], self.duals = primal.result, dual.result
-        self.violation = float(matrix.violations(self._x).max(initial=0))
-        solution = lp.safe_bound(self._x.copy(), self.cuts, self.duals, feasible=False)
+        self._x[working], self._duals = primal.result, dual.result
+        self._violation = float(matrix.violations(self._x).max(initial=0))
+        solution = lp.safe_bound(self._x.copy(), self._cuts, self._duals, feasible=False)
         self._reduced = solution.reduced_costs
         return solution
 

@@ -11,9 +11,23 @@ import numpy as np
 from switchroute.engine.cut import Cut
 from switchroute.graphs.arrays import Ints
 from switchroute.graphs.multicut import GapPaths
-from switchroute.routing.cutting_planes.arc_columns import FORMULATION, ArcColumns
+from switchroute.routing.cutting_planes.arc_columns import ArcColumns
 from switchroute.routing.cutting_planes.separators.partition import grown_trees
 from switchroute.routing.cutting_planes.separators.planar_nets import PlanarNets
+
+FORMULATION = "formulation"
+
+
+def capacity_rows(columns: ArcColumns) -> Iterator[Cut]:
+    """A row for each resource that more nets could take than fit."""
+    resource = columns.packing.resource[columns.arc]
+    order = np.argsort(resource, kind="stable")
+    resources, starts = np.unique(resource[order], return_index=True)
+    for room, users in zip(
+        columns.packing.capacity[resources], np.split(order, starts[1:]), strict=False
+    ):
+        if len(set(columns.net[users].tolist())) > room:
+            yield Cut.at_most(FORMULATION, users, room)
 
 
 def pin_rows(columns: ArcColumns) -> Iterator[Cut]:

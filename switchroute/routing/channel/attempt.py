@@ -82,7 +82,7 @@ class TrackAttempt:
 
     def _spend(self, steps: Iterator[float], budget: float) -> None:
         while self.run.is_feasible is None and budget > 0:
-            self.run.limits.check()
+            self.run.enter("route")
             budget -= next(steps, math.inf)
 
     def _assign_tracks(self) -> Iterator[float]:

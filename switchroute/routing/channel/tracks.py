@@ -31,6 +31,7 @@ def first_routing(
     assert channel.tracks is not None
     attempt = TrackAttempt(channel, channel.tracks, _density(channel), run, parameters)
     work = parameters.first_track_work
+    run.enter("route")
     while attempt.pursue(work) is None:
         run.raise_bound(attempt.run.lower)
         work = min(2 * work, parameters.max_track_work)

@@ -6,12 +6,14 @@ a valid bound, and adds the trees as columns. The bound tends to the value of th
 
 import copy
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
+from switchroute.engine.cut import Cut
 from switchroute.engine.limits import Limits
 from switchroute.graphs.arrays import Flags, Floats
 from switchroute.routing.column_generation import duals
@@ -19,7 +21,7 @@ from switchroute.routing.column_generation.lagrangian import LagrangianBound, la
 from switchroute.routing.column_generation.master import RestrictedMaster
 from switchroute.routing.column_generation.pricer import Pricer
 from switchroute.routing.problem.packing import Packing
-from switchroute.routing.problem.rows import DECISION, Rows
+from switchroute.routing.problem.rows import DECISION
 from switchroute.routing.problem.tree_array import TreeArray
 from switchroute.routing.rerouting.router import Router
 
@@ -133,18 +135,19 @@ class ColumnGeneration:
         """Go on with only these arcs."""
         self._retarget(replace(self.best.packing, allowed=allowed), self.best.prices)
 
-    def add_cuts(self, cuts: Rows) -> None:
-        """Go on with these cuts, and without those that have no dual and much slack."""
-        packing, prices = self.packing, self.master.prices
-        first, fresh = packing.resources, np.zeros(len(cuts))
-        slack = packing.limits[first:] - self.master.cut_loads
-        kept = np.zeros(0, np.int64)
-        if packing.cuts:
-            is_useful = (prices[first:] > 0) | (slack < self._parameters.max_kept_slack)
-            kept = np.flatnonzero(is_useful | (packing.cuts.kind == DECISION))
-            cuts = Rows.joined([packing.cuts.take(kept), cuts])
-        prices = np.concatenate((prices[:first], prices[first + kept], fresh))
-        self._retarget(replace(packing, cuts=cuts), prices)
+    def add_cuts(self, cuts: Sequence[Cut]) -> list[Cut]:
+        """Go on with these cuts. Those that have no dual and much slack leave, and are returned."""
+        packing, (prices, duals) = (
+            self.packing,
+            np.split(self.master.prices, [self.packing.resources]),
+        )
+        present = packing.cuts.cuts if packing.cuts else ()
+        slack = packing.limits[len(prices) :] - self.master.cut_loads
+        stays = (duals > 0) | (slack < self._parameters.max_kept_slack)
+        stays |= np.array([cut.kind == DECISION for cut in present], bool)
+        prices = np.concatenate((prices, duals[stays], np.zeros(len(cuts))))
+        self._retarget(packing.with_cuts([*compress(present, stays), *cuts]), prices)
+        return list(compress(present, ~stays))
 
     def _retarget(self, packing: Packing, prices: Floats) -> LagrangianBound:
         self.packing, self._maze_router = packing, None

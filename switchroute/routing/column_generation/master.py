@@ -60,12 +60,12 @@ class RestrictedMaster:
         self.prices = np.zeros(len(packing.limits))
         self.cost = self.overuse = np.inf
         self._multipliers = self.prices.copy()
-        self._loads = packing.loads(trees, packing.cuts)
+        self._loads = packing.loads(trees)
         self._useful = np.arange(len(trees))
 
     def add(self, trees: TreeArray) -> None:
         """Add these columns, and drop those that the last minimisation had no use for."""
-        loads = np.concatenate((self._loads, self._packing.loads(trees, self._packing.cuts)))
+        loads = np.concatenate((self._loads, self._packing.loads(trees)))
         self._loads = loads[self._merge(trees)]
 
     def retarget(self, packing: Packing, prices: Floats, trees: TreeArray) -> None:
@@ -82,7 +82,7 @@ class RestrictedMaster:
             fits &= ~packing.forbidden[pins, known.steiner_points].any(axis=1)
         self._useful = np.flatnonzero(fits)
         self._merge(trees)
-        self._loads = packing.loads(self.trees, packing.cuts)
+        self._loads = packing.loads(self.trees)
         missing = 1 - np.bincount(self.trees.net, self.convex_weights)
         self.convex_weights[self.first[1:] - 1] += np.maximum(missing, 0)
 
@@ -99,11 +99,6 @@ class RestrictedMaster:
     def cut_loads(self) -> Floats:
         """The left-hand side of each cut."""
         return self.convex_weights @ self._loads
-
-    @property
-    def joins(self) -> Floats:
-        """Each net's on each layer."""
-        return self.trees.joins_by_net(self.convex_weights)
 
     @property
     def first(self) -> Ints:

@@ -1,37 +1,43 @@
-"""The arc LP's columns: one for each net and chosen arc, or, undirected, each net and edge."""
+"""What the entries of a separator's `x` stand for: the arc LP's columns, or the master's."""
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from switchroute.engine.cut import Cut
 from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.graph import Subgraph, subgraph
 from switchroute.routing.problem.packing import Packing
-from switchroute.routing.problem.rows import Rows
-from switchroute.routing.problem.terms import Terms
-from switchroute.routing.problem.tree_array import TreeArray
-
-FORMULATION = "formulation"
+from switchroute.routing.problem.variables import ALL_ARCS
 
 
 class ArcColumns:
-    """Column c is the use of `arc[c]` (or of its edge) by `net[c]`, sorted by net and arc."""
+    """Column c is the use of `arc[c]` (or of its edge) by `net[c]`, sorted by net and arc.
 
-    def __init__(self, packing: Packing, chosen: Flags, directed: bool = True) -> None:
-        self.packing, self.directed, self._chosen = packing, directed, chosen
-        twin = packing.graph.twin
+    The arc LP has `chosen` arcs. The master has all, as the first block of its `variables`.
+    """
+
+    def __init__(
+        self, packing: Packing, chosen: Flags | None = None, directed: bool = True
+    ) -> None:
+        self.packing, self.directed, self.on_master = packing, directed, chosen is None
+        self._chosen = self._listed = np.ones_like(packing.allowed) if chosen is None else chosen
         if not directed:
-            chosen = (chosen | chosen[:, twin]) & (twin > np.arange(len(twin)))
-        self._keys = np.flatnonzero(chosen)
-        self.net, self.arc = np.divmod(self._keys, len(twin))
-        self.count = len(self._keys)
+            twin = packing.graph.twin
+            self._listed = (self._chosen | self._chosen[:, twin]) & (twin > np.arange(len(twin)))
+        self.count = np.count_nonzero(self._listed)
 
     @cached_property
-    def costs(self) -> Floats:
-        return self.packing.weight[self.arc]
+    def _keys(self) -> Ints:
+        return np.flatnonzero(self._listed)
+
+    @cached_property
+    def net(self) -> Ints:
+        return self._keys // self.packing.graph.arcs
+
+    @cached_property
+    def arc(self) -> Ints:
+        return self._keys % self.packing.graph.arcs
 
     @cached_property
     def parts(self) -> list[Subgraph]:
@@ -52,36 +58,17 @@ class ArcColumns:
             columns.append(column)
         return columns
 
-    def point(self, trees: TreeArray, weights: Floats) -> Floats:
-        """Weighted trees as a point: its columns, its `point_values`, and any `join_values`."""
-        packing = self.packing
-        keys = trees.net[trees.owner] * packing.graph.arcs + trees.arcs
-        x = np.bincount(self._keys.searchsorted(keys), weights[trees.owner], self.count)
-        parts = [x, packing.point_weights(trees, weights).ravel()]
-        if packing.layers:
-            parts.append(trees.joins_by_net(weights).ravel())
-        return np.concatenate(parts)
+    def flow(self, x: Floats) -> Floats:
+        """For each arc, the sum of `x` over all nets."""
+        if self.on_master:
+            return self.packing.variables.values(ALL_ARCS, x)[0]
+        return np.bincount(self.arc, x[: self.count], self.packing.graph.arcs).astype(float)
 
-    def point_values(self, x: Floats) -> Floats:
-        """For each pin and node, the weight of the pin's Steiner point there."""
-        shape = self.packing.no_point_costs.shape
-        return x[self.count : self.count + math.prod(shape)].reshape(shape)
-
-    def join_values(self, x: Floats) -> Floats:
-        """For each net and layer, its joins."""
-        return x[self.count + self.packing.no_point_costs.size :].reshape(self.packing.nets, -1)
-
-    def as_row(self, cut: Cut) -> Rows:
-        """A cut on directed columns as a row of the master: a term for each net and coefficient."""
-        order = np.lexsort((cut.columns, cut.coefficients))
-        columns, values = cut.columns[order], cut.coefficients[order]
-        nets = self.net[columns]
-        first = np.flatnonzero((np.diff(nets, prepend=-1) != 0) | (np.diff(values, prepend=0) != 0))
-        factor = np.zeros((len(first), self.packing.nets))
-        factor[np.arange(len(first)), nets[first]] = -values[first]
-        row, size = np.zeros(len(first), np.int64), np.diff(first, append=len(columns))
-        terms = Terms(row, size, self.arc[columns], factor, self.packing.graph.arcs)
-        return Rows.of(cut.kind, np.array([-float(cut.rhs)]), [cut.witness], on_arcs=terms)
+    def of_flow(self, factors: Floats) -> tuple[Ints, Floats]:
+        """The columns and coefficients that give these factors times the `flow`."""
+        factors = factors if self.on_master else factors[self.arc]
+        used = np.flatnonzero(factors)
+        return self.packing.variables.of(ALL_ARCS, used) if self.on_master else used, factors[used]
 
     def of_pairs(self, pairs: Sequence[tuple[int, Ints]]) -> Ints:
         """The columns that exist of these nets, each with some arcs."""
@@ -116,15 +103,3 @@ class ArcColumns:
         backward = (graph.twin[self.arc] < self.arc).astype(np.int64)
         table[self.net, graph.edge[self.arc], backward] = np.arange(self.count)
         return table
-
-    def capacity_rows(self) -> list[Cut]:
-        """A row for each resource that more nets could take than fit."""
-        resource = self.packing.resource[self.arc]
-        order = np.argsort(resource, kind="stable")
-        resources, starts = np.unique(resource[order], return_index=True)
-        groups = np.split(order, starts[1:]) if self.count else []
-        return [
-            Cut.at_most(FORMULATION, columns, room)
-            for room, columns in zip(self.packing.capacity[resources].tolist(), groups, strict=True)
-            if len(set(self.net[columns].tolist())) > room
-        ]

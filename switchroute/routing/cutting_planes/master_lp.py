@@ -1,117 +1,122 @@
 """The restricted master on GLOP, for a vertex to round and to cut off.
 
-The LP is written relative to each net's heaviest tree: a column is another tree less that one, and
-so has few entries. Rows that no choice of columns can violate are left out, and equal rows merged.
-Each row may be missed at a little more than its price, which keeps the LP feasible.
+It is one model through all rounds. It holds the trees of the last basis and those that the
+augmented Lagrangian uses, and every capacity that a vertex would otherwise overfill. A cut may be
+missed at a little more than its price, since the trees that obey a new one are yet to be priced.
+
+Each net has a base tree, and a column is another tree less that one, so that it has few entries.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from switchroute.engine.glop import SparseRows, solve_packing_lp
-from switchroute.engine.limits import Limits
-from switchroute.graphs.arrays import Flags, Floats, Ints, ranges
-from switchroute.routing import work
+from switchroute.engine.glop import KeptModel
+from switchroute.engine.packing_lp import PackingLp
+from switchroute.graphs.arrays import Floats, Ints, ranges
+from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.column_generation.master import Columns, RestrictedMaster
-from switchroute.routing.parameters import Parameters
+from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.tree_array import TreeArray
 
+_TOLERANCE = 1e-6
 
-@dataclass(frozen=True)
-class Vertex:
-    """Trees with positive convex weights, in the order of their nets.
 
-    If the simplex ran `out_of_budget`, this is the augmented Lagrangian's point instead.
-    """
+class Vertex(NamedTuple):
+    """Trees with positive convex weights, in the order of their nets."""
 
     trees: TreeArray
     convex_weights: Floats
-    work: float
-    out_of_budget: bool = False
-
-    @property
-    def is_integral(self) -> bool:
-        return bool((self.convex_weights > 1 - 1e-6).all())
 
 
-class _Entries(NamedTuple):
-    """A sparse matrix, sorted by row and then by column."""
+class MasterLp:
+    def __init__(self, incumbent: Incumbent) -> None:
+        self._incumbent, self._run, self._model = incumbent, incumbent.run, KeptModel()
+        self._kept: TreeArray | None = None  # the base trees, and then those of the last basis
+        self._has_row = np.zeros(incumbent.encoding.packing.resources, bool)
+        self._owed = 0.0
 
-    row: Ints
-    column: Ints
-    value: Floats
+    def solve(self, generation: ColumnGeneration) -> Vertex | None:
+        """Offers the vertex, if it is a routing. There is none if the known trees cannot fit
+        together, or if GLOP has had more than its share of the work."""
+        given, model, before = generation.packing.parameters, self._model, self._model.work
+        share, vertex = given.simplex_share * generation.step_work, None
+        max_work = before + max(given.min_simplex_work, share)
+        for least_weight in (given.min_column_weight, 0.0) if self._owed < share else ():
+            if not vertex and model.work < max_work:
+                vertex = self._vertex(generation, least_weight, max_work)
+        self._owed += model.work - before - share
+        generation.work += model.work - before
+        if vertex:
+            self._run.counts.lp_rounds += 1
+            self._run.report()
+            if (vertex.convex_weights > 1 - _TOLERANCE).all():
+                self._incumbent.offer(generation.packing.routing_within(vertex.trees))
+        return vertex
+
+    def _vertex(self, generation: ColumnGeneration, least: float, max_work: float) -> Vertex | None:
+        """Among the kept trees, and those that have the `least` convex weight or more."""
+        packing, master, resources = generation.packing, generation.master, len(self._has_row)
+        self._kept = self._kept or master.trees.take(master.heaviest())
+        trees = self._kept + master.trees.take(np.flatnonzero(master.convex_weights >= least))
+        keys, first = np.unique(packing.fingerprints(trees), return_index=True)
+        order = np.lexsort((first, trees.net[first]))
+        trees = trees.take(first[order])
+        base = trees.net.searchsorted(np.arange(packing.nets))
+        others = np.delete(np.arange(len(trees)), base)
+        lp = _relative_lp(generation, trees, base, others, keys[order][others])
+        # It starts with the capacities that may well bind, and gets those that a vertex overfills.
+        usage = packing.resource[master.trees.arcs], master.convex_weights[master.trees.owner]
+        slack, can_bind = (
+            packing.capacity - np.bincount(*usage, resources),
+            lp.can_bind(trees.net[others])[:resources],
+        )
+        wanted, dual = can_bind & (slack < packing.parameters.max_row_slack), False
+        while True:
+            self._has_row = lp.one_of_each(self._has_row & can_bind, wanted)
+            answer = self._model.solve(
+                lp.with_rows(self._has_row), dual, max_work, self._run.limits
+            )
+            if not answer:
+                return None
+            wanted, dual = (lp.excess(answer.x) > _TOLERANCE)[:resources], True
+            if not wanted.any():
+                break
+        self._kept = trees.take(np.append(base, others[answer.is_tied[: len(others)]]))
+        weights = np.bincount(others, answer.x[: len(others)], len(trees)).astype(float)
+        weights[base] = 1 - np.bincount(trees.net, weights)
+        return Vertex(trees.take(np.flatnonzero(weights > 1e-9)), weights[weights > 1e-9])
 
 
-def solve_master(master: RestrictedMaster, unit: float, budget: float, limits: Limits) -> Vertex:
-    """An optimal vertex, if GLOP finds it within this much work. `unit` is a typical weight."""
-    trees, weights, columns = master.trees, master.convex_weights, master.columns()
-    base = master.heaviest()
-    useful = weights > master.parameters.min_column_weight
-    useful[base] = False
-    others = np.flatnonzero(useful)
-    nets = trees.net[others]
-    usage = np.bincount(
-        columns.rows, weights.repeat(columns.size) * columns.amounts, len(columns.room)
+def _relative_lp(
+    generation: ColumnGeneration, trees: TreeArray, base: Ints, others: Ints, keys: Floats
+) -> PackingLp:
+    """Rows for the resources, cuts and nets. Columns for the other trees, and for missing a cut."""
+    packing = generation.packing
+    columns, net = RestrictedMaster(packing, trees).columns(), trees.net[others]
+    cuts, unit = packing.cuts.cuts if packing.cuts else (), packing.typical_weight
+    row, column, value = _differences(columns, others, base[net])
+    at_base, rows = ranges(columns.begin[base], columns.size[base]), len(columns.room)
+    room = columns.room - np.bincount(columns.rows[at_base], columns.amounts[at_base], rows)
+    missing = (
+        generation.master.prices[packing.resources :] / unit + packing.parameters.elastic_margin
     )
-    is_tight = usage > columns.room - master.parameters.max_row_slack
-    rows, elastic_cost = _rows(
-        columns, others, base, nets, master.prices / unit, is_tight, master.parameters
+    return PackingLp(
+        column_keys=[*keys.tolist(), *cuts],
+        row_keys=[*range(packing.resources), *cuts, *range(-packing.nets, 0)],
+        cost=np.append((columns.cost[others] - columns.cost[base[net]]) / unit, missing),
+        limit=np.append(room, np.ones(packing.nets)),
+        row=np.concatenate((row, rows + net, np.arange(packing.resources, rows))),
+        column=np.append(column, np.arange(len(others) + len(cuts))),
+        value=np.concatenate((value, np.ones(len(others)), -np.ones(len(cuts)))),
     )
-    cost = (columns.cost[others] - columns.cost[base[nets]]) / unit
-    x, spent = None, work.loading_lp(len(rows.columns))
-    if spent < budget:
-        x, seconds = solve_packing_lp(cost, rows, elastic_cost, budget, limits)
-        spent += seconds
-    if x is not None:
-        weights = np.zeros(len(trees))
-        weights[others], weights[base] = x, 1 - np.bincount(nets, x, len(base))
-    used = np.flatnonzero(weights > 1e-6)
-    return Vertex(trees.take(used), weights[used], spent, out_of_budget=x is None)
 
 
-def _rows(
-    columns: Columns,
-    others: Ints,
-    base: Ints,
-    nets: Ints,
-    prices: Floats,
-    is_tight: Flags,
-    parameters: Parameters,
-) -> tuple[SparseRows, Floats]:
-    """The rows that can bind and then the convexity rows, with the cost of missing each."""
-    at_base = ranges(columns.begin[base], columns.size[base])
-    room = columns.room - np.bincount(columns.rows[at_base], columns.amounts[at_base], len(prices))
-    row, column, value = _differences(columns, others, base[nets])
-    # A net takes one tree, so it adds at most its greatest entry to a row.
-    groups = np.flatnonzero(np.diff(row * len(base) + nets[column], prepend=-1))
-    greatest = np.maximum(np.maximum.reduceat(value, groups), 0)
-    can_bind = np.bincount(row[groups], greatest, len(room)) > room + 1e-9
-    candidates = np.flatnonzero(can_bind & is_tight & (np.bincount(row, minlength=len(room)) > 0))
-    # Rows are told apart by a weighted sum. A collision would only relax this LP, and no bound.
-    signature = np.bincount(row, value * np.sqrt(column + np.pi), len(room)) + room * np.e
-    _, first, group = np.unique(signature[candidates], return_index=True, return_inverse=True)
-    kept = candidates[first]
-    begin = row.searchsorted(kept)
-    size = row.searchsorted(kept, "right") - begin
-    entries, per_net = ranges(begin, size), np.unique_counts(nets).counts
-    rows = SparseRows(
-        size=np.append(size, per_net),
-        columns=np.append(column[entries], np.arange(len(others))),
-        values=np.append(value[entries], np.ones(len(others))),
-        limit=np.append(room[kept], np.ones(len(per_net))),
-    )
-    price = np.bincount(group, prices[candidates], len(kept)).astype(float)
-    return rows, price + parameters.elastic_margin
-
-
-def _differences(columns: Columns, plus: Ints, minus: Ints) -> _Entries:
-    """Column c is tree `plus[c]` less tree `minus[c]`."""
+def _differences(columns: Columns, plus: Ints, minus: Ints) -> tuple[Ints, Ints, Floats]:
+    """The rows, columns and values of a matrix whose column c is tree `plus[c]` less `minus[c]`."""
     both, count = np.append(plus, minus), max(len(plus), 1)
     size = columns.size[both]
     entries, which = ranges(columns.begin[both], size), np.arange(len(both)).repeat(size)
     keys, slot = np.unique(columns.rows[entries] * count + which % count, return_inverse=True)
     value = np.bincount(slot, columns.amounts[entries] * np.where(which < count, 1, -1), len(keys))
-    row, column = np.divmod(keys[value != 0], count)
-    return _Entries(row, column, value[value != 0].astype(float))
+    return *np.divmod(keys[value != 0], count), value[value != 0].astype(float)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from switchroute.engine.cut import Witness
+from switchroute.engine.cut import Cut, Witness
 from switchroute.graphs.arrays import Flags, Floats, Ints, typical
 from switchroute.graphs.graph import Graph
 from switchroute.graphs.joins import Layers
@@ -16,6 +16,14 @@ from switchroute.routing.parameters import DEFAULTS, Parameters
 from switchroute.routing.problem.clashes import Clashes
 from switchroute.routing.problem.rows import Rows
 from switchroute.routing.problem.tree_array import TreeArray
+from switchroute.routing.problem.variables import (
+    ALL_ARCS,
+    ALL_POINTS,
+    ARCS,
+    JOINS,
+    POINTS,
+    Variables,
+)
 
 Trees = Sequence[Ints]
 
@@ -168,7 +176,7 @@ class Packing:
     def has_walks(self) -> bool:
         """Whether a column may double back, to place a Steiner point or to pay less for cuts."""
         cuts = self.cuts
-        return self.forbidden is not None or bool(cuts and (cuts.credits or cuts.on_joins))
+        return self.forbidden is not None or bool(cuts and (cuts.credits or cuts.has(JOINS)))
 
     @cached_property
     def no_point_costs(self) -> Floats:
@@ -188,32 +196,53 @@ class Packing:
         arc = graph.forward[resource]
         return [int(graph.tail[arc]), int(graph.head[arc])]
 
-    def loads(self, trees: TreeArray, rows: Rows | None) -> Floats:
-        """Each tree's coefficient in each of these rows."""
-        loads = np.zeros((len(trees), len(rows or ())))
-        if rows and rows.on_arcs:
-            rows.on_arcs.add_loads(trees.owner, trees.arcs, trees.net[trees.owner], loads)
-        if rows and rows.on_points:
-            pins = self.steiner_point_pins[trees.net]
-            tree = np.arange(len(trees)).repeat(pins.shape[1])
-            rows.on_points.add_loads(tree, trees.steiner_points.ravel(), pins.ravel(), loads)
-        if rows and rows.on_joins:
-            joins = np.arange(trees.joins.size).repeat(trees.joins.ravel())
-            tree, layer = np.divmod(joins, trees.joins.shape[1])
-            rows.on_joins.add_loads(tree, layer, trees.net[tree], loads)
-        return loads
+    @cached_property
+    def variables(self) -> Variables:
+        graph, layers = self.graph, self.layers.size if self.layers else 0
+        return Variables(self.nets, graph.arcs, len(self.pins), graph.nodes, layers)
 
-    def edge_usage(self, trees: TreeArray, weights: Floats) -> Floats:
-        """How much of each edge the trees take, with these weights."""
-        edges = self.graph.edge[trees.arcs]
-        return np.bincount(edges, weights[trees.owner], self.graph.edges).astype(float, copy=False)
+    def with_cuts(self, cuts: Sequence[Cut]) -> "Packing":
+        return replace(self, cuts=Rows(cuts, self.variables))
 
-    def point_weights(self, trees: TreeArray, weights: Floats) -> Floats:
-        """For each pin and node, the weight of the trees with the pin's Steiner point there."""
-        pins, nodes = len(self.pins), self.graph.nodes
-        places = self.steiner_point_pins[trees.net] * nodes + trees.steiner_points
-        total = np.bincount(places.ravel(), weights.repeat(places.shape[1]), pins * nodes)
-        return np.where(self.has_steiner_point[:, None], total.reshape(pins, nodes), 0.0)
+    def loads(self, trees: TreeArray) -> Floats:
+        """Each tree's coefficient in each cut."""
+        return (
+            self.cuts.loads(len(trees), *self._uses(trees))
+            if self.cuts
+            else np.zeros((len(trees), 0))
+        )
+
+    def point(self, trees: TreeArray, weights: Floats) -> Floats:
+        """The values of the `variables` for trees with these weights."""
+        tree, variable = self._uses(trees)
+        return np.bincount(variable, weights[tree], self.variables.first[-1]).astype(
+            float, copy=False
+        )
+
+    def fingerprints(self, trees: TreeArray) -> Floats:
+        """A number for each, equal for equal trees, and for others only by a rare chance."""
+        tree, variable = self._uses(trees)
+        return np.bincount(tree, np.floor(np.sqrt(variable + np.pi) % 1 * 2**40)).astype(float)
+
+    def _uses(self, trees: TreeArray) -> tuple[Ints, Ints]:
+        """A tree and a variable, for each time that it has that arc, Steiner point or join."""
+        pins, number = self.steiner_point_pins[trees.net], self.variables.of
+        holder, slot = self.has_steiner_point[pins].nonzero()
+        joins = np.arange(trees.joins.size).repeat(trees.joins.ravel())
+        places, (joiner, layer) = (
+            trees.steiner_points[holder, slot],
+            np.divmod(joins, trees.joins.shape[1]),
+        )
+        variables = (
+            number(ARCS, trees.arcs, trees.net[trees.owner]),
+            number(ALL_ARCS, trees.arcs),
+            number(ALL_POINTS, places),
+            number(POINTS, places, pins[holder, slot]),
+            number(JOINS, layer, trees.net[joiner]),
+        )
+        return np.concatenate((trees.owner, trees.owner, holder, holder, joiner)), np.concatenate(
+            variables
+        )
 
     def cost(self, trees: Trees) -> float:
         return float(sum(self.weight[tree].sum() for tree in trees))

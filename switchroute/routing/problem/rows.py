@@ -1,94 +1,93 @@
-"""Cuts as rows of the master, in the one form that every class shares and that pricing can obey.
+"""Cuts as rows of the master. This is the one place where a cut meets trees.
 
-A row is `left-hand side <= limit`. A tree's coefficient is a sum over its arcs, its Steiner points
-(see `graphs.steiner_dp`) and its joins (see `graphs.joins`), so a row's dual only changes what
-those cost each net.
+A row is `left-hand side <= limit`, so it is its cut with the signs turned. A tree's coefficient is
+a sum over the `variables` that it uses, so a row's dual only changes what those cost in pricing.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from switchroute.engine.cut import Witness
+from switchroute.engine.cut import Cut, CutMatrix
 from switchroute.graphs.arrays import Flags, Floats, Ints
-from switchroute.routing.problem.terms import Terms
+from switchroute.jit import kernel
+from switchroute.routing.problem.variables import ALL_ARCS, ARCS, Variables
 
 # The kind of a row that holds only below a branch of the search.
 DECISION = "decision"
 
 
-@dataclass(frozen=True, eq=False)
-class Rows:
-    """Inequalities that hold for every routing without dead ends. `kind` is each one's class,
-    and `witness` its `Witness`, if it has one.
+class _Entries(NamedTuple):
+    variable: Ints
+    row: Ints
+    factor: Floats
 
-    Negative factors on arcs are *credits*. Factors on joins are never negative.
+    def take(self, chosen: Flags | slice) -> "_Entries":
+        return _Entries(self.variable[chosen], self.row[chosen], self.factor[chosen])
+
+
+class Rows:
+    """Inequalities that hold for every routing without dead ends.
+
+    Factors are small binary fractions, so that their sums are exact. Negative ones on arcs are
+    *credits*. Those on joins are never negative.
     """
 
-    kind: NDArray[np.object_]
-    limit: Floats
-    witness: tuple[Witness | None, ...]
-    on_arcs: Terms | None = None
-    on_points: Terms | None = None
-    on_joins: Terms | None = None
-
-    @classmethod
-    def of(
-        cls, kind: str, limit: Floats, witness: Iterable[Witness | None], **terms: Terms
-    ) -> "Rows":
-        return cls(np.full(len(limit), kind, object), limit, tuple(witness), **terms)
-
-    @classmethod
-    def joined(cls, parts: Sequence["Rows"]) -> "Rows":
-        firsts = np.cumsum([0, *map(len, parts[:-1])])
-
-        def join(terms: Sequence[Terms | None]) -> Terms | None:
-            present = [each for each in terms if each]
-            return Terms.joined(present, firsts[[*map(bool, terms)]].tolist()) if present else None
-
-        kind = np.concatenate([part.kind for part in parts])
-        limit = np.concatenate([part.limit for part in parts])
-        witness = tuple(each for part in parts for each in part.witness)
-        return cls(
-            kind, limit, witness, *map(join, zip(*(part.terms for part in parts), strict=True))
-        )
+    def __init__(self, cuts: Iterable[Cut], variables: Variables) -> None:
+        self.cuts, self._variables = tuple(cuts), variables
+        matrix = CutMatrix(self.cuts)
+        self.limit, self._lowest = -matrix.rhs, int(matrix.columns.min(initial=variables.first[-1]))
+        keys = matrix.columns - self._lowest
+        self._first = np.append(0, np.bincount(keys).cumsum())
+        # Short keys sort in linear time.
+        order = keys.astype(np.min_scalar_type(len(self._first))).argsort(kind="stable")
+        self._entries = _Entries(matrix.columns[order], matrix.rows[order], -matrix.values[order])
+        self._blocks = self._entries.variable.searchsorted(variables.first).tolist()
 
     def __len__(self) -> int:
-        return len(self.limit)
+        return len(self.cuts)
 
-    @property
-    def terms(self) -> tuple[Terms | None, ...]:
-        return self.on_arcs, self.on_points, self.on_joins
+    def has(self, block: int) -> bool:
+        return self._blocks[block] < self._blocks[block + 1]
 
-    def take(self, chosen: Ints) -> "Rows":
-        number = np.full(len(self), -1)
-        number[chosen] = np.arange(len(chosen))
+    def costs(self, block: int, duals: Floats) -> Floats | float:
+        """What the variables of a block cost at these duals: a table, or else 0."""
+        variable, row, factor = self._of(block, block)
+        if not (amounts := duals[row] * factor).any():
+            return 0.0
+        start, end = self._variables.first[block : block + 2]
+        costs = np.bincount(variable - start, amounts, end - start).astype(float, copy=False)
+        return costs.reshape(self._variables.shapes[block])
 
-        def taken(terms: Terms) -> Terms | None:
-            kept = np.flatnonzero(number[terms.row] >= 0)
-            return terms.take(kept, number[terms.row[kept]], terms.factor[kept])
-
-        witness = tuple(self.witness[row] for row in chosen.tolist())
-        return Rows(
-            self.kind[chosen], self.limit[chosen], witness, *(t and taken(t) for t in self.terms)
-        )
+    def loads(self, trees: int, tree: Ints, variable: Ints) -> Floats:
+        """Each tree's coefficient in each row, from these uses of a variable by a tree."""
+        loads = np.zeros((trees, len(self)))
+        _add_loads(self._first, self._entries, tree, variable - self._lowest, loads)
+        return loads
 
     @cached_property
-    def credits(self) -> Terms | None:
-        """The negative factors on arcs, with their signs turned."""
-        if not (terms := self.on_arcs):
-            return None
-        kept = np.flatnonzero((terms.factor < 0).any(axis=1))
-        return terms.take(kept, terms.row[kept], np.maximum(-terms.factor[kept], 0))
+    def credits(self) -> _Entries | None:
+        entries = self._of(ARCS, ALL_ARCS)
+        is_credit = entries.factor < 0
+        return entries.take(is_credit) if is_credit.any() else None
 
     @cached_property
     def is_shared(self) -> Flags:
         """For each row, whether it charges all nets alike for some arcs, and credits none."""
-        shared = np.zeros(len(self), bool)
-        if terms := self.on_arcs:
-            shared[terms.row] = True
-            shared[terms.row[~terms.is_shared | (terms.factor[:, 0] < 0)]] = False
+        shared, summed = np.zeros(len(self), bool), self._of(ALL_ARCS, ALL_ARCS)
+        shared[summed.row] = True
+        shared[summed.row[summed.factor < 0]] = shared[self._of(ARCS, ARCS).row] = False
         return shared
+
+    def _of(self, first: int, last: int) -> _Entries:
+        return self._entries.take(slice(self._blocks[first], self._blocks[last + 1]))
+
+
+@kernel
+def _add_loads(first: Ints, entries: _Entries, trees: Ints, keys: Ints, loads: Floats) -> None:
+    for use in range(len(keys)):
+        if 0 <= keys[use] < len(first) - 1:
+            for entry in range(first[keys[use]], first[keys[use] + 1]):
+                loads[trees[use], entries.row[entry]] += entries.factor[entry]

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from switchroute.graphs.arrays import Floats, Ints, ranges
+from switchroute.graphs.arrays import Ints, ranges
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +53,6 @@ class TreeArray:
         return TreeArray(
             self.net[chosen], size, arcs, self.steiner_points[chosen], self.joins[chosen]
         )
-
-    def joins_by_net(self, weights: Floats) -> Floats:
-        """The weighted sums on each layer, for trees of all nets in their order."""
-        first = np.flatnonzero(np.diff(self.net, prepend=-1))
-        return np.add.reduceat(self.joins * weights[:, None], first)
 
     def with_arcs(self, trees: Sequence[Ints]) -> "TreeArray":
         """These arcs in place of each tree's own."""

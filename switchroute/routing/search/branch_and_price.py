@@ -17,11 +17,12 @@ from functools import partial
 import numpy as np
 
 from switchroute.engine.limits import Limits
+from switchroute.engine.loop import RoundLimit
 from switchroute.engine.search_tree import Evaluation, SearchTree
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.column_generation.lagrangian import LagrangianBound, lagrangian_bound
 from switchroute.routing.column_generation.pricer import Pricer
-from switchroute.routing.cutting_planes.node_rounds import NodeLoop
+from switchroute.routing.cutting_planes.tree_master import MasterCuts, TreeMaster
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.rounding import round_master
 from switchroute.routing.problem.incumbent import Incumbent
@@ -84,9 +85,8 @@ class BranchAndPrice:
 
     def _explore(self, limits: Limits, random: np.random.Generator) -> Iterator[float | None]:
         pricer = Pricer(self._packing, limits)
-        kinds = [each.kind for each in self._strategy.node_cuts]
-        loop = NodeLoop(self._incumbent.encoding, kinds, self._run, limits)
-        return self._tree.explore(partial(self._evaluate, pricer, loop, limits, random))
+        cuts = MasterCuts(self._incumbent, self._strategy.node_cuts, (), limits)
+        return self._tree.explore(partial(self._evaluate, pricer, cuts, limits, random))
 
     def _cutoff(self) -> float:
         return min(self._run.cutoff, self._packing.trivial_upper_bound) + 1e-6
@@ -100,7 +100,7 @@ class BranchAndPrice:
     def _evaluate(
         self,
         pricer: Pricer,
-        loop: NodeLoop,
+        cuts: MasterCuts,
         limits: Limits,
         random: np.random.Generator,
         node: _Node,
@@ -111,12 +111,15 @@ class BranchAndPrice:
             work = node.start.advance(limits)
             rest = replace(node, bound=max(node.bound, node.start.lower))
             return Evaluation([rest], work, postponed=True)
-        self._run.nodes += 1
+        self._run.counts.nodes += 1
         generation = node.start.fork(partial(obeying, node.decisions), pricer)
-        loop.tighten(generation, self._cutoff)
+        master = TreeMaster(generation, self._parameters.near_optimal, self._cutoff)
+        for _ in cuts.tighten(master, RoundLimit(self._parameters.node_rounds)):
+            pass
         bound, work = max(node.bound, generation.best.bound), generation.work
         is_recorded = (
-            self._strategy.certifies or self._run.nodes <= self._parameters.max_recorded_nodes
+            self._strategy.certifies
+            or self._run.counts.nodes <= self._parameters.max_recorded_nodes
         )
         if is_recorded:
             node.record.note(generation.best)
@@ -126,10 +129,8 @@ class BranchAndPrice:
             return Evaluation(work=work)
         decisions = self._brancher.on_shape(generation, node.decisions)
         if not decisions and self._strategy.search.on_resources:
-            master = generation.master
-            decisions = contested(
-                generation.best, master.trees, master.convex_weights, node.decisions
-            )
+            trees, weights = generation.master.trees, generation.master.convex_weights
+            decisions = contested(generation.best, trees, weights, node.decisions)
         if not decisions and self._strategy.certifies and all(self._packing.plans):
             free = self._without_prices(generation, pricer, limits)
             node.record.note(free)

@@ -11,6 +11,7 @@ from switchroute.routing.column_generation.lagrangian import LagrangianBound
 from switchroute.routing.parameters import Parameters
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.tree_array import TreeArray
+from switchroute.routing.problem.variables import JOINS, POINTS
 from switchroute.routing.search.decisions import (
     Decision,
     PointDecision,
@@ -41,19 +42,17 @@ class Brancher:
         self, generation: ColumnGeneration, taken: Sequence[Decision]
     ) -> Sequence[Decision]:
         """For where a Steiner point lies, or whether a net has vias."""
-        master = generation.master
-        weights = generation.packing.point_weights(master.trees, master.convex_weights)
-        candidates = [self._on_vias(generation, taken)]
-        candidates += [
-            _on_point(weights @ before, before, self._parameters) for before in self._before
-        ]
+        packing, master = generation.packing, generation.master
+        x = packing.point(master.trees, master.convex_weights)
+        points, joins = (packing.variables.values(block, x) for block in (POINTS, JOINS))
+        candidates = [self._on_vias(joins.sum(axis=1) - (np.diff(packing.first_pin) - 2), taken)]
+        candidates += [_on_point(points @ each, each, self._parameters) for each in self._before]
         return max(candidates, key=lambda each: each.merit).decisions
 
-    def _on_vias(self, generation: ColumnGeneration, taken: Sequence[Decision]) -> _Candidate:
+    def _on_vias(self, whole: Floats, taken: Sequence[Decision]) -> _Candidate:
         """For the net whose joins lie midway between all that it can have, and one fewer."""
-        master, is_open = generation.master, self._is_flat.copy()
+        is_open = self._is_flat.copy()
         is_open[[each.net for each in taken if isinstance(each, ViaDecision)]] = False
-        whole = master.joins.sum(axis=1) - (np.diff(generation.packing.first_pin) - 2)
         lesser = np.minimum(whole, 1 - whole) * is_open
         net = int(lesser.argmax())
         if lesser[net] <= self._parameters.min_split:

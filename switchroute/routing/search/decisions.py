@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from switchroute.engine.cut import Witness
+from switchroute.engine.cut import Cut
 from switchroute.graphs.arrays import Flags
 from switchroute.routing.problem.packing import Packing
-from switchroute.routing.problem.rows import DECISION, Rows
-from switchroute.routing.problem.terms import Terms
+from switchroute.routing.problem.rows import DECISION
+from switchroute.routing.problem.variables import JOINS
 
 
 class PointDecision(NamedTuple):
@@ -78,17 +78,14 @@ def obeying(decisions: Sequence[Decision], packing: Packing) -> Packing:
         if len(nets) >= packing.capacity[resource]:
             others = np.setdiff1d(np.arange(packing.nets), list(nets))
             allowed[np.ix_(others, packing.resource == resource)] = False
-    rows = [packing.cuts] if packing.cuts else []
-    known = int((packing.cuts.kind == DECISION).sum()) if packing.cuts else 0
-    rows += [_lacks_a_join(packing, net) for net in broken[known:]]
-    cuts = Rows.joined(rows) if broken[known:] else packing.cuts
-    return replace(packing, forbidden=forbidden, allowed=allowed, cuts=cuts)
+    present = packing.cuts.cuts if packing.cuts else ()
+    if new := broken[sum(cut.kind == DECISION for cut in present) :]:
+        packing = packing.with_cuts([*present, *(_lacks_a_join(packing, net) for net in new)])
+    return replace(packing, forbidden=forbidden, allowed=allowed)
 
 
-def _lacks_a_join(packing: Packing, net: int) -> Rows:
+def _lacks_a_join(packing: Packing, net: int) -> Cut:
     assert packing.layers
     pins = packing.terminals[net]
-    member = np.arange(packing.layers.size)[None] == packing.layers.layer[pins[0]]
-    terms = Terms.of(np.zeros(1, np.int64), member, np.arange(packing.nets)[None] == net)
-    witness = Witness(lambda: {"net": net})
-    return Rows.of(DECISION, np.array([len(pins) - 2.0]), [witness], on_joins=terms)
+    joins = packing.variables.of(JOINS, packing.layers.layer[pins[:1]], net)
+    return Cut.at_most(DECISION, joins, len(pins) - 2).witnessed(lambda: {"net": net})

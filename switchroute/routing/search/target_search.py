@@ -16,6 +16,7 @@ from switchroute.routing.arc_lp.branch_and_cut import branch_and_cut
 from switchroute.routing.column_generation.lagrangian import LagrangianBound
 from switchroute.routing.cp_sat.arc_model import ArcModel
 from switchroute.routing.problem.incumbent import Incumbent
+from switchroute.routing.problem.variables import JOINS
 from switchroute.routing.search.threads import SharedState
 from switchroute.routing.strategy import BRANCH_AND_CUT, Strategy
 
@@ -42,7 +43,7 @@ class TargetSearch:
     ) -> None:
         self._incumbent, self._run, self._strategy = incumbent, incumbent.run, strategy
         cuts, self._parameters = lagrangian.packing.cuts, lagrangian.packing.parameters
-        self._lagrangian, self._plain = lagrangian, plain if cuts and cuts.on_joins else None
+        self._lagrangian, self._plain = lagrangian, plain if cuts and cuts.has(JOINS) else None
         self._settled = max(0.0, round_up(lagrangian.bound))
         step = self._parameters.first_target_step * lagrangian.packing.typical_weight
         self._step = self._first_step = max(1.0, math.floor(step))
@@ -137,7 +138,8 @@ class TargetSearch:
                 finding = model.solve(own_limits, work_limit, seed, minimise, inprocess)
         except Stopped:  # the other thread has made this target pointless, or the solve is over
             return _Attempt(False, 0.0)
-        self._run.nodes += 1 + finding.branches
+        self._run.counts.nodes += 1
+        self._run.counts.decisions += finding.branches
         incumbent.offer(finding.trees)
         settled = finding.complete and (finding.trees is None or target < math.inf)
         return _Attempt(settled, finding.work)
@@ -147,7 +149,7 @@ class TargetSearch:
         tree = self._tree or branch_and_cut(
             self._incumbent, self._strategy, self._lagrangian, target
         )
-        before, per_round = run.lp_rounds, work.simplex_round(arcs)
+        before, per_round = run.counts.lp_rounds, work.simplex_round(arcs)
         settled = tree.search(max_nodes=math.ceil(work_limit / per_round / work.LP_ROUNDS_PER_NODE))
         self._tree = None if settled else tree
-        return _Attempt(settled, (run.lp_rounds - before) * per_round)
+        return _Attempt(settled, (run.counts.lp_rounds - before) * per_round)

@@ -1,21 +1,21 @@
 """Every class as rows of the master: valid for every routing, and safe with any duals."""
 
 from collections import Counter
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
+from switchroute.engine.pool import CutPool
 from switchroute.routing.column_generation import duals
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.column_generation.lagrangian import lagrangian_bound
 from switchroute.routing.cp_sat.arc_model import ArcModel
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
-from switchroute.routing.cutting_planes.master_pool import MasterPool
-from switchroute.routing.cutting_planes.separators.interface import Context, Loop
-from switchroute.routing.cutting_planes.separators.selection import CLASSES, chosen_classes
+from switchroute.routing.cutting_planes.separators.classes import CLASSES
+from switchroute.routing.cutting_planes.separators.interface import Context
+from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.preprocess import find_infeasibility
-from switchroute.routing.problem.rows import Rows
+from switchroute.routing.strategy import choose
 from tests.routing.boxes import CROSSING, LAYERED, crowded, parse
 from tests.routing.enumeration import all_routings, all_trees, as_columns
 from tests.routing.solving import encoded, random_prices
@@ -34,10 +34,11 @@ ONE_LAYER = [
 def separated(encoding, run, random):
     """The rows that all classes find at mixtures of trees, and at the master's own points."""
     packing = encoding.packing
-    columns = ArcColumns(packing, packing.allowed)
-    context = Context(encoding, columns, np.zeros((packing.nets, packing.nets)), run.limits)
-    classes = chosen_classes(encoding, run.options, Loop.ROOT).values()
-    separators, pool = [each.build(context) for each in classes], MasterPool(columns)
+    context = Context(Incumbent(encoding, run), ArcColumns(packing), run.limits)
+    separators, pool = (
+        [each.build(context) for each in choose(encoding, run.options).cuts],
+        CutPool(),
+    )
     nets = zip(packing.terminals, packing.allowed, strict=True)
     choices = [sorted(all_trees(packing.graph, *net), key=len)[:12] for net in nets]
     generation = ColumnGeneration(packing, run.limits)
@@ -47,28 +48,29 @@ def separated(encoding, run, random):
             for _ in range(2)
         )
         mixture = (one + other).take(np.tile(one.net, 2).argsort(kind="stable"))
-        points = [columns.point(mixture, np.full(len(mixture), 0.5))]
+        points = [packing.point(mixture, np.full(len(mixture), 0.5))]
         for _ in generation.converge(1):
-            points.append(columns.point(generation.master.trees, generation.master.convex_weights))
+            points.append(packing.point(generation.master.trees, generation.master.convex_weights))
         for x in points:
             for separator in separators:
                 separator.separate(x, pool)
-    return Rows.joined(pool._rows) if pool._rows else None
+    return list(pool)
 
 
 def check_rows(box, model, random, **options):
     """Returns the rows of each class, and how many of them some routing makes tight."""
     encoding, run = encoded(box, model, cuts=tuple(CLASSES), **options)
     routings = [] if find_infeasibility(encoding) else all_routings(encoding.packing)
-    if not routings or not (rows := separated(encoding, run, random)):
+    if not routings or not (cuts := separated(encoding, run, random)):
         return Counter()
-    packing = replace(encoding.packing, cuts=rows)
+    packing = encoding.packing.with_cuts(cuts)
+    rows, kinds = packing.cuts, np.array([cut.kind for cut in cuts])
     routings = [routings[index] for index in random.permutation(len(routings))[:400]]
-    loads = [packing.loads(as_columns(packing, trees), rows).sum(axis=0) for trees in routings]
+    loads = [packing.loads(as_columns(packing, trees)).sum(axis=0) for trees in routings]
     slack = rows.limit - np.array(loads)
-    assert (slack >= 0).all(), (box, rows.kind[slack.min(axis=0) < 0])
-    for kind in sorted(set(rows.kind)):
-        chosen = (rows.kind == kind) & (random.random(len(rows)) < 4 / (rows.kind == kind).sum())
+    assert (slack >= 0).all(), (box, kinds[slack.min(axis=0) < 0])
+    for kind in sorted(set(kinds)):
+        chosen = (kinds == kind) & (random.random(len(rows)) < 4 / (kinds == kind).sum())
         cut_duals = (
             chosen * random.random(len(rows)) * random.choice([0.5, 5]) * packing.typical_weight
         )
@@ -84,7 +86,7 @@ def check_rows(box, model, random, **options):
             .solve(run.limits, 10, 0)
             .trees
         )
-    return Counter(rows.kind[slack.min(axis=0) == 0])
+    return Counter(kinds[slack.min(axis=0) == 0])
 
 
 @pytest.mark.parametrize("part", range(2))
@@ -99,7 +101,7 @@ def test_edge_disjoint_classes(part):
 
 def test_classes_of_free_layers():
     random = np.random.default_rng(0)
-    tight = sum((check_rows(box, "crossed", random) for box in LAYERED), Counter())
+    tight = sum((check_rows(box, "crossed", random) for box in LAYERED * 3), Counter())
     for box in ONE_LAYER * 3:
         tight += check_rows(box, "crossed", random, layers=1)
     assert tight["crossing"] >= 3 and tight["ladder"] > 100

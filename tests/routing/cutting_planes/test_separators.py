@@ -13,12 +13,14 @@ from switchroute.engine.pool import CutPool
 from switchroute.model import EdgeRule
 from switchroute.routing.arc_lp.formulation import build_loop
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
-from switchroute.routing.cutting_planes.separators.interface import Context, Loop
+from switchroute.routing.cutting_planes.separators.classes import CLASSES
+from switchroute.routing.cutting_planes.separators.interface import Context
 from switchroute.routing.cutting_planes.separators.noncrossing import NoncrossingPartitions
 from switchroute.routing.cutting_planes.separators.partition import Partitions
-from switchroute.routing.cutting_planes.separators.selection import CLASSES, chosen_classes
 from switchroute.routing.parameters import DEFAULTS
+from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.preprocess import find_infeasibility
+from switchroute.routing.strategy import cut_classes
 from tests.routing.boxes import CROSSING, LAYERED, parse, small_box
 from tests.routing.enumeration import all_routings, all_trees, as_points
 from tests.routing.solving import encoded
@@ -35,8 +37,8 @@ def check_cuts(box, model, directed, random):
     if find_infeasibility(encoding) or not packing.nets:
         return Counter()
     columns = ArcColumns(packing, packing.allowed, directed)
-    classes = chosen_classes(encoding, run.options, Loop.BOUNDS)
-    loop = build_loop(encoding, columns, run, classes, np.zeros((packing.nets, packing.nets)))
+    classes = cut_classes(encoding, run.options, (), on_arc_lp=True)
+    loop = build_loop(Incumbent(encoding, run), columns, classes, run)
     choices = [
         sorted(all_trees(packing.graph, *net), key=len)[:12]
         for net in zip(packing.terminals, packing.allowed, strict=True)
@@ -89,7 +91,7 @@ def test_the_partition_separator_agrees_with_enumeration_of_all_partitions(text)
     encoding, run = encoded(parse(text))
     graph, (terminals,) = encoding.graph, encoding.packing.terminals
     columns = ArcColumns(encoding.packing, encoding.packing.allowed, directed=False)
-    separator = Partitions(Context(encoding, columns, None, run.limits))
+    separator = Partitions(Context(Incumbent(encoding, run), columns, run.limits))
     others = np.setdiff1d(np.arange(graph.nodes), terminals)
     cuts, needed = [], []
     for groups in itertools.product(*(range(i + 1) for i in range(len(terminals)))):

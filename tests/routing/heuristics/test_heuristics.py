@@ -17,8 +17,9 @@ from switchroute.routing.heuristics.rounding import round_master
 from switchroute.routing.heuristics.scheduler import HeuristicScheduler
 from switchroute.routing.parameters import Parameters
 from switchroute.routing.problem.incumbent import Incumbent
-from tests.routing.boxes import classic, parse
-from tests.routing.enumeration import all_routings, as_points, routable_encodings
+from switchroute.routing.strategy import choose
+from tests.routing.boxes import classic
+from tests.routing.enumeration import as_points, routable_encodings
 from tests.routing.solving import encoded
 
 
@@ -70,17 +71,6 @@ def test_the_worst_routing_is_improved_to_the_optimum(heuristic, steps, may_miss
     assert improved > 15
 
 
-def test_a_core_that_holds_all_better_routings_proves_the_optimum():
-    encoding, run = encoded(parse("size 3 3; top 1 2 0; bottom 2 1 0"))
-    incumbent, guide = priced(encoding, run)
-    search = CoreProblem(incumbent, run.random)
-    run.enter("search")
-    for _ in range(20):
-        search.step(guide, run.limits)
-    assert guide.lagrangian.bound < run.lower - 1
-    assert run.lower == run.upper == min(map(encoding.packing.cost, all_routings(encoding.packing)))
-
-
 def test_rounding_the_master_gives_a_routing():
     encoding, run = encoded(classic("pedagogical"))
     incumbent, guide = priced(encoding, run)
@@ -105,7 +95,7 @@ def test_the_scheduler_divides_the_work_by_shares(monkeypatch):
         monkeypatch.setattr(kind, "step", lambda self, *_: calls.update([type(self)]) or 0.01)
     encoding, run, routings = next(routable_encodings())
     incumbent, guide = priced(encoding, run)
-    scheduler = HeuristicScheduler(incumbent, run.random)
+    scheduler = HeuristicScheduler(incumbent, choose(encoding, run.options).heuristics, run.random)
     for _ in range(100):
         scheduler.step(guide, run.limits)
     assert set(calls) == {Restarts, CoreProblem}

@@ -6,7 +6,6 @@ from functools import cache
 import pytest
 
 import switchroute
-from switchroute.routing.parameters import Parameters
 from switchroute.routing.search.branching import Brancher
 from tests.routing.boxes import crowded, on_one_layer
 from tests.routing.flow_mip import flow_mip
@@ -34,7 +33,6 @@ def optimum(seed):
 
 def test_branching_on_vias_and_layers_agrees_with_the_flow_mip(monkeypatch):
     without_heuristics(monkeypatch)
-    parameters = Parameters(weak_elimination=1.0)
     kinds, on_shape = Counter(), Brancher.on_shape
 
     def counting(*arguments):
@@ -45,7 +43,7 @@ def test_branching_on_vias_and_layers_agrees_with_the_flow_mip(monkeypatch):
     monkeypatch.setattr(Brancher, "on_shape", counting)
     for seed in (2, 12):
         box = on_one_layer(seed)
-        result = switchroute.solve(box, "crossed", threads=1, parameters=parameters)
+        result = switchroute.solve(box, "crossed", threads=1)
         assert result.status in ("optimal", "infeasible")
         assert result.upper_bound == pytest.approx(flow_mip(box, "crossed")), seed
     assert kinds["ViaDecision"] and kinds["PointDecision"], kinds

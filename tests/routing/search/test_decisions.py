@@ -35,7 +35,7 @@ def pairs(encoding):
 
 def obeys(packing, trees, columns):
     points = packing.steiner_point_pins, columns.steiner_points
-    loads = packing.loads(columns, packing.cuts).sum(axis=0)
+    loads = packing.loads(columns).sum(axis=0)
     return (
         all(packing.allowed[net, tree].all() for net, tree in enumerate(trees))
         and (packing.forbidden is None or not packing.forbidden[points].any())

@@ -142,5 +142,8 @@ def _cross(low: Ints, high: Ints) -> bool:
 
 
 CUT_CLASS = CutClass(
-    AlternatingCycles, holds_in=lambda encoding: encoding.model.edge_disjoint, is_expensive=True
+    AlternatingCycles.kind,
+    AlternatingCycles,
+    holds_in=lambda encoding: encoding.model.edge_disjoint,
+    is_expensive=True,
 )

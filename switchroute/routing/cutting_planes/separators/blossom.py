@@ -21,69 +21,74 @@ from typing import Any
 
 import numpy as np
 
-from switchroute.engine.cut import Witness
+from switchroute.engine.cut import Cut, Witness
+from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Flags, Floats, Ints
 from switchroute.graphs.gomory_hu import light_cuts
 from switchroute.graphs.graph import build_graph
-from switchroute.routing.cutting_planes.master_pool import MasterPool
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass
 from switchroute.routing.cutting_planes.separators.parity import has_parity
 from switchroute.routing.problem.packing import Packing
-from switchroute.routing.problem.rows import Rows
-from switchroute.routing.problem.terms import Terms
+from switchroute.routing.problem.variables import ALL_ARCS, ALL_POINTS, POINTS
 
 
 class Blossoms:
     kind = "blossom"
 
     def __init__(self, context: Context) -> None:
-        self._columns = context.columns
+        self._packing = context.columns.packing
 
-    def separate(self, x: Floats, pool: MasterPool) -> None:
-        columns = self._columns
-        usage = columns.edge_values(x).sum(axis=0)
-        pool.add(violated_blossoms(columns.packing, usage, columns.point_values(x)))
+    def separate(self, x: Floats, pool: CutPool) -> None:
+        packing, graph, variables = self._packing, self._packing.graph, self._packing.variables
+        usage = np.bincount(graph.edge, variables.values(ALL_ARCS, x)[0]).astype(float)
+        shores = odd_shores(packing, usage, variables.values(POINTS, x))
+        insides, expecteds = (
+            shores[:, : graph.nodes],
+            shores[:, graph.nodes :] & packing.has_steiner_point,
+        )
+        crossed = insides[:, graph.tail] != insides[:, graph.head]
+        limits = (
+            crossed[:, graph.forward] @ packing.capacity[: graph.edges] + expecteds.sum(axis=1) - 1
+        ) / 2
+        for inside, expected, cut, limit in zip(insides, expecteds, crossed, limits, strict=True):
+            arcs, nodes, pins = cut.nonzero()[0], inside.nonzero()[0], expected.nonzero()[0]
+            own = variables.of(POINTS, nodes, pins[:, None]).ravel()
+            columns = np.concatenate(
+                (variables.of(ALL_ARCS, arcs), variables.of(ALL_POINTS, nodes), own)
+            )
+            coefficients = _COEFFICIENTS.repeat((len(arcs), len(nodes), len(own)))
+            witness = Witness(partial(_witness, packing.pin_names, nodes, pins), 2)
+            pool.add(Cut(self.kind, columns, coefficients, -limit, witness))
 
 
-def violated_blossoms(packing: Packing, usage: Floats, points: Floats) -> Rows:
-    """The blossoms that this use of the edges and these weights of Steiner points violate.
+# With their signs turned: on the wires, on all points in W, and on the expected ones besides.
+_COEFFICIENTS = np.array([-0.5, 0.5, -1.0])
 
-    The cuts are those of a graph with the box's edges, weighted by their unused room, and one more
+
+def odd_shores(packing: Packing, usage: Floats, points: Floats) -> Flags:
+    """The odd cuts that this use of the edges and these weights of Steiner points leave too light.
+
+    They are those of a graph with the box's edges, weighted by their unused room, and one more
     node for each Steiner point, joined to the nodes where it lies by its weight there.
     """
-    graph, has_point = packing.graph, packing.has_steiner_point
+    graph, has_point, given = packing.graph, packing.has_steiner_point, packing.parameters
     room, (one, other), (pin, node) = packing.capacity[: graph.edges], graph.ends, points.nonzero()
     size = graph.nodes + len(packing.pins)
     joined = build_graph(size, np.append(one, node), np.append(other, graph.nodes + pin))
     degree = np.bincount(graph.tail, room[graph.edge], graph.nodes)
     odd = np.append((degree + np.bincount(packing.pins, None, graph.nodes)) % 2 == 1, has_point)
-    weight = np.append(
-        np.maximum(room - usage, 0) + packing.parameters.blossom_creep, points[pin, node]
-    )
-    _, shores = light_cuts(
-        joined, weight, 1 - packing.parameters.min_blossom_violation, np.flatnonzero(odd)
-    )
+    weight = np.append(np.maximum(room - usage, 0) + given.blossom_creep, points[pin, node])
+    _, shores = light_cuts(joined, weight, 1 - given.min_blossom_violation, np.flatnonzero(odd))
     shores = shores[shores[:, odd].sum(axis=1) % 2 == 1]
-    shores ^= shores[:, : graph.nodes].mean(axis=1, keepdims=True) > 0.5  # W is the smaller shore
-    inside, expected = shores[:, : graph.nodes], shores[:, graph.nodes :] & has_point
-    cut, row = inside[:, one] != inside[:, other], np.arange(len(shores))
-    return Rows.of(
-        Blossoms.kind,
-        limit=(cut @ room + expected.sum(axis=1) - 1) / 2,
-        witness=(
-            Witness(partial(_witness, packing.pin_names, *each), 2)
-            for each in zip(inside, expected, strict=True)
-        ),
-        on_arcs=Terms.of(row, cut[:, graph.edge], np.full((len(row), packing.nets), 0.5)),
-        on_points=Terms.of(row, inside, expected - has_point / 2),
-    )
+    return shores ^ (shores[:, : graph.nodes].mean(axis=1, keepdims=True) > 0.5)  # the smaller ones
 
 
-def _witness(pin_names: Ints, inside: Flags, expected: Flags) -> dict[str, Any]:
-    return {"side": np.flatnonzero(inside).tolist(), "points": pin_names[expected].tolist()}
+def _witness(pin_names: Ints, nodes: Ints, pins: Ints) -> dict[str, Any]:
+    return {"side": nodes.tolist(), "points": pin_names[pins].tolist()}
 
 
 CUT_CLASS = CutClass(
+    Blossoms.kind,
     Blossoms,
     # Only a net's recursion can price its Steiner points.
     holds_in=lambda encoding: has_parity(encoding) and all(encoding.packing.plans),

@@ -14,11 +14,8 @@ import numpy as np
 from switchroute.engine.cut import Cut
 from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats, Ints
-from switchroute.routing.cutting_planes.master_pool import MasterPool
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass
 from switchroute.routing.problem.clashes import NO_LINK
-from switchroute.routing.problem.rows import Rows
-from switchroute.routing.problem.terms import Terms
 
 
 class ClashCuts:
@@ -29,30 +26,21 @@ class ClashCuts:
         assert self._packing.clashes
         self._clashes = self._packing.clashes
 
-    def separate(self, x: Floats, pool: CutPool | MasterPool) -> None:
-        columns, graph = self._columns, self._packing.graph
-        flow = np.bincount(columns.arc, x[: columns.count], graph.arcs).astype(float)
+    def separate(self, x: Floats, pool: CutPool) -> None:
+        graph, given, flow = self._packing.graph, self._packing.parameters, self._columns.flow(x)
         excess = self._clashes.excess(graph, flow)
-        violated = np.flatnonzero(excess > self._packing.parameters.min_violation)
-        worst = violated[np.argsort(-excess[violated])][
-            : self._packing.parameters.max_cuts_per_round
-        ]
+        violated = np.flatnonzero(excess > given.min_violation)
+        worst = violated[np.argsort(-excess[violated])][: given.max_cuts_per_round]
         rows = [self._sides(clash) for clash in worst.tolist()]
         if nogoods := self._clashes.nogoods:
             use = np.bincount(graph.edge, flow, graph.edges).astype(float)
-            rows += [
-                each[:2] for each in nogoods.violated(use, self._packing.parameters.min_violation)
-            ]
+            rows += [each[:2] for each in nogoods.violated(use, given.min_violation)]
         for present, absent in rows:
-            factors, limit = np.zeros(graph.arcs), len(present) - 1
-            for resources, sign in ((present, 1), (absent, -1)):
+            factors = np.zeros(graph.arcs)
+            for resources, sign in ((present, -1), (absent, 1)):
                 for resource in resources:
                     factors[self._arcs(resource)] += sign
-            if isinstance(pool, MasterPool):
-                pool.add(self._row(factors, limit))
-            else:
-                chosen = np.flatnonzero(factors[columns.arc])
-                pool.add(Cut(self.kind, chosen, -factors[columns.arc[chosen]], -limit))
+            pool.add(Cut(self.kind, *self._columns.of_flow(factors), 1 - len(present)))
 
     def _sides(self, clash: int) -> tuple[Collection[int], Collection[int]]:
         """The resources whose use makes the clash, and those whose use would mend it."""
@@ -70,13 +58,10 @@ class ClashCuts:
             return graph.arcs_into(resource - graph.edges)
         return np.array([graph.forward[resource], graph.twin[graph.forward[resource]]])
 
-    def _row(self, factors: Floats, limit: float) -> Rows:
-        values = np.array(sorted({*factors[factors != 0].tolist()}))
-        of_nets = values[:, None].repeat(self._packing.nets, axis=1)
-        terms = Terms.of(np.zeros(len(values), np.int64), factors == values[:, None], of_nets)
-        return Rows.of(self.kind, np.array([float(limit)]), [None], on_arcs=terms)
-
 
 CUT_CLASS = CutClass(
-    ClashCuts, holds_in=lambda encoding: encoding.model.design_rules, needs_direction=True
+    ClashCuts.kind,
+    ClashCuts,
+    holds_in=lambda encoding: encoding.model.design_rules,
+    needs_direction=True,
 )

@@ -38,6 +38,7 @@ class CriticalCuts:
 
 
 CUT_CLASS = CutClass(
+    CriticalCuts.kind,
     CriticalCuts,
     holds_in=lambda encoding: encoding.routing_graph.is_grid,
     is_expensive=True,

@@ -17,49 +17,17 @@ from typing import Any
 import numpy as np
 
 from switchroute.engine.cut import Cut, Witness
-from switchroute.engine.limits import Limits
 from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats
-from switchroute.routing.cutting_planes.master_pool import MasterPool
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass
 from switchroute.routing.cutting_planes.separators.noncrossing import (
     MAX_WEIGHT,
     NoncrossingPartitions,
 )
-from switchroute.routing.problem.encoding import Encoding
-from switchroute.routing.problem.rows import Rows
-from switchroute.routing.problem.terms import Terms
+from switchroute.routing.problem.variables import JOINS
 
 # What makes all weights whole.
 _SCALE = 2 ** (MAX_WEIGHT - 1).bit_length()
-
-
-class JoinCuts:
-    """Finds the cuts for the master. `partitions` has those of each layer."""
-
-    def __init__(self, encoding: Encoding, limits: Limits) -> None:
-        packing, borders = encoding.packing, encoding.interleaving.border_nets
-        self.partitions = [
-            NoncrossingPartitions(nets, packing.nets, packing.parameters) for nets in borders
-        ]
-        # Only a net's recursion can price its joins.
-        self._is_priced = np.array([plan is not None for plan in packing.plans])
-        self._limits = limits
-
-    def violated(self, joins: Floats) -> Iterator[Rows]:
-        """For these joins of each net on each layer."""
-        for layer, partitions in enumerate(self.partitions):
-            member = np.arange(len(self.partitions))[None] == layer
-            for weights, most in partitions.violated(
-                joins[:, layer] * self._is_priced, self._limits
-            ):
-                terms = Terms.of(np.zeros(1, np.int64), member, weights[None])
-                witness = Witness(partial(_witness, layer, weights), _SCALE)
-                yield Rows.of(Crossings.kind, np.array([most]), [witness], on_joins=terms)
-
-
-def _witness(layer: int, weights: Floats) -> dict[str, Any]:
-    return {"rim": layer, "weights": (weights * _SCALE).astype(int).tolist()}
 
 
 class Crossings:
@@ -67,20 +35,32 @@ class Crossings:
 
     def __init__(self, context: Context) -> None:
         self._columns, self._limits = context.columns, context.limits
-        self._interleaving = context.encoding.interleaving
-        self._on_joins = JoinCuts(context.encoding, context.limits)
+        self._interleaving, packing = context.encoding.interleaving, context.columns.packing
+        self._partitions = [
+            NoncrossingPartitions(nets, packing.nets, packing.parameters)
+            for nets in self._interleaving.border_nets
+        ]
+        # Only a net's recursion can price its joins.
+        self._is_priced = np.array([plan is not None for plan in packing.plans])
 
-    def separate(self, x: Floats, pool: CutPool | MasterPool) -> None:
-        if isinstance(pool, MasterPool):
-            for rows in self._on_joins.violated(self._columns.join_values(x)):
-                pool.add(rows)
-        else:
-            for layer in range(len(self._on_joins.partitions)):
-                self._separate_vias(layer, x, pool)
+    def separate(self, x: Floats, pool: CutPool) -> None:
+        on_layer = self._on_joins if self._columns.on_master else self._on_vias
+        for layer in range(len(self._partitions)):
+            for cut in on_layer(layer, x):
+                pool.add(cut)
 
-    def _separate_vias(self, layer: int, x: Floats, pool: CutPool) -> None:
-        columns, packing = self._columns, self._columns.packing
-        partitions = self._on_joins.partitions[layer]
+    def _on_joins(self, layer: int, x: Floats) -> Iterator[Cut]:
+        variables = self._columns.packing.variables
+        joins = variables.values(JOINS, x)[:, layer] * self._is_priced
+        for weights, most in self._partitions[layer].violated(joins, self._limits):
+            nets, witness = (
+                np.flatnonzero(weights),
+                Witness(partial(_witness, layer, weights), _SCALE),
+            )
+            yield Cut(self.kind, variables.of(JOINS, layer, nets), -weights[nets], -most, witness)
+
+    def _on_vias(self, layer: int, x: Floats) -> Iterator[Cut]:
+        columns, packing, partitions = self._columns, self._columns.packing, self._partitions[layer]
         assert packing.layers
         vias = np.flatnonzero(self._interleaving.layer_entered[columns.arc] == layer)
         is_rooted = packing.layers.layer[packing.pins[packing.first_pin[:-1]]] == layer
@@ -89,9 +69,16 @@ class Crossings:
         for weights, most in partitions.violated(joins, self._limits):
             counted = vias[weights[columns.net[vias]] > 0]
             needed = float(weights @ without_vias) - most
-            pool.add(Cut(self.kind, counted, weights[columns.net[counted]], needed))
+            yield Cut(self.kind, counted, weights[columns.net[counted]], needed)
+
+
+def _witness(layer: int, weights: Floats) -> dict[str, Any]:
+    return {"rim": layer, "weights": (weights * _SCALE).astype(int).tolist()}
 
 
 CUT_CLASS = CutClass(
-    Crossings, holds_in=lambda encoding: encoding.free_grid is not None, needs_direction=True
+    Crossings.kind,
+    Crossings,
+    holds_in=lambda encoding: encoding.free_grid is not None,
+    needs_direction=True,
 )

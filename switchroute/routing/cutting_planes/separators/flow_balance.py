@@ -25,4 +25,4 @@ class FlowBalance:
                 pool.add(cut)
 
 
-CUT_CLASS = CutClass(FlowBalance, is_implied=True, needs_direction=True)
+CUT_CLASS = CutClass(FlowBalance.kind, FlowBalance, is_implied=True, needs_direction=True)

@@ -101,5 +101,5 @@ def _merge_greedily(first: Ints, second: Ints, order: Ints, is_anchor: Flags, le
 
 
 CUT_CLASS = CutClass(
-    Grids, holds_in=lambda encoding: encoding.model.edge_disjoint, is_expensive=True
+    Grids.kind, Grids, holds_in=lambda encoding: encoding.model.edge_disjoint, is_expensive=True
 )

@@ -154,6 +154,7 @@ class _View:
 
 
 CUT_CLASS = CutClass(
+    Ladders.kind,
     Ladders,
     holds_in=lambda encoding: (
         encoding.free_grid is not None

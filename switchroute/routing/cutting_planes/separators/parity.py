@@ -163,4 +163,6 @@ def _best_rectangles(
                     best.right[corner] = right
 
 
-CUT_CLASS = CutClass(ParityCuts, holds_in=has_parity, is_expensive=True, needs_direction=True)
+CUT_CLASS = CutClass(
+    ParityCuts.kind, ParityCuts, holds_in=has_parity, is_expensive=True, needs_direction=True
+)

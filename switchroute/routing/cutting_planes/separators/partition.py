@@ -70,5 +70,8 @@ def stars(paths: GapPaths, parameters: Parameters) -> Iterator[list[int]]:
 
 
 CUT_CLASS = CutClass(
-    Partitions, holds_in=lambda encoding: encoding.model.edge_disjoint, is_implied=True
+    Partitions.kind,
+    Partitions,
+    holds_in=lambda encoding: encoding.model.edge_disjoint,
+    is_implied=True,
 )

@@ -40,4 +40,4 @@ class SteinerCuts:
             self._in_dual.separate(x, pool)
 
 
-CUT_CLASS = CutClass(SteinerCuts, is_implied=True)
+CUT_CLASS = CutClass(SteinerCuts.kind, SteinerCuts, is_implied=True)

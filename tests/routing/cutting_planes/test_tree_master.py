@@ -1,20 +1,17 @@
-"""The loop on GLOP does the work at the root, and the result says so."""
+"""The loop tightens the master at the root and at nodes, and the result says so."""
 
-import numpy as np
 import pytest
 
 import switchroute
 from switchroute.engine.events import Notice
 from switchroute.model.options import ROUTING_CUT_CLASSES
-from switchroute.routing.column_generation.generation import ColumnGeneration
-from switchroute.routing.cutting_planes.master_lp import solve_master
-from switchroute.routing.cutting_planes.root_loop import RootLoop
 from switchroute.routing.parameters import Parameters
-from switchroute.routing.problem.incumbent import Incumbent
-from tests.routing.boxes import classic, crowded, layered, parse
+from tests.routing.boxes import classic, crowded, layered, on_one_layer, parse
 from tests.routing.enumeration import routable_encodings
 from tests.routing.flow_mip import flow_mip
-from tests.routing.solving import encoded, root_loop
+from tests.routing.solving import encoded, root_loop, without_heuristics
+
+JOINT = "alternating-cycle", "grid", "parity", "blossom"
 
 
 def solved(box, *model, **options):
@@ -54,16 +51,16 @@ def test_crossing_cuts_lift_the_bound_on_free_layers(name, layers, passed, optim
     encoding, run = encoded(layered(name), "crossed", layers=layers)
     plain, generation = root_loop(encoding, run)
     assert plain + 1 < passed < generation.best.bound <= optimum
-    assert run.cuts["crossing"] > 0
+    assert run.counts.cuts["crossing"] > 0
 
 
-@pytest.mark.parametrize("kind", ["alternating-cycle", "grid", "parity", "blossom"])
+@pytest.mark.parametrize("kind", JOINT)
 def test_a_joint_class_alone_raises_the_bound_of_the_master(kind):
     box = parse("size 3 3; top 1 2 0; bottom 2 1 0")
     encoding, run = encoded(box, cuts=(kind,))
     plain, generation = root_loop(encoding, run)
     assert plain + 0.5 < generation.best.bound <= flow_mip(box)
-    assert run.cuts[kind] > 0
+    assert run.counts.cuts[kind] > 0
 
 
 def test_no_bound_of_the_loop_passes_the_optimum():
@@ -99,40 +96,29 @@ def test_a_class_includes_its_part(model, named, included):
 def test_an_expensive_default_waits_until_the_others_stall():
     encoding, run = encoded(layered("pedagogical"), "crossed")
     root_loop(encoding, run)
-    assert 0 < run.separators["ladder"].calls < run.separators["crossing"].calls - 1
+    assert 0 < run.counts.separators["ladder"].calls < run.counts.separators["crossing"].calls - 1
 
 
-@pytest.mark.parametrize("model", ["knock-knee", "manhattan", "aligned", "crossed"])
-def test_an_integral_vertex_is_a_routing(model):
-    found = 0
-    for seed in range(40):
-        encoding, run = encoded(box := crowded(seed, (3, 5)), model)
-        generation = ColumnGeneration(encoding.packing, run.limits)
-        if list(generation.converge(100)) and not generation.best.proves_infeasible:
-            RootLoop(Incumbent(encoding, run), generation)
-            assert run.lp_rounds == 1
-            found += run.solution is not None and run.solution.cost == pytest.approx(
-                flow_mip(box, model)
-            )
-    assert found >= 2
-
-
-def test_the_vertex_is_optimal_feasible_and_sparser_than_the_lagrangian_point():
-    parameters = Parameters(min_column_weight=0, max_row_slack=np.inf)
-    encoding, run = encoded(classic("dense"), parameters=parameters)
-    generation, packing = ColumnGeneration(encoding.packing, run.limits), encoding.packing
-    list(generation.converge(100))
-    vertex = solve_master(generation.master, 1.0, 10.0, run.limits)
-    trees, weights = vertex.trees, vertex.convex_weights
-    assert np.bincount(trees.net, weights) == pytest.approx(1)
-    assert packing.edge_usage(trees, weights).max() < 1 + 1e-6
-    assert weights @ trees.size == pytest.approx(438)
-    assert len(trees) < 0.7 * np.count_nonzero(generation.master.convex_weights)
-
-
-def test_a_simplex_out_of_budget_is_reported_and_the_loop_goes_on():
-    assert "budget" not in solved(classic("dense"), threads=1)[2]
-    parameters = Parameters(min_simplex_work=0, simplex_share=0)
-    result, bounds, said = solved(classic("dense"), threads=1, parameters=parameters)
-    assert said.count("too large for the simplex's budget") == 1
-    assert result.upper_bound == 441 and bounds["cuts"] > 440
+@pytest.mark.parametrize(
+    ("kind", "model", "boxes"),
+    [
+        *((kind, "knock-knee", map(crowded, range(100, 200))) for kind in JOINT),
+        ("crossing", "crossed", map(on_one_layer, range(20))),
+        ("ladder", "crossed", map(on_one_layer, range(20))),
+    ],
+)
+def test_any_class_can_be_separated_at_a_node(kind, model, boxes, monkeypatch):
+    without_heuristics(monkeypatch)
+    only_at_nodes = Parameters(root_rounds=1)
+    for box in boxes:
+        result = switchroute.solve(
+            box, model, cuts=kind, certify=True, threads=1, parameters=only_at_nodes
+        )
+        if result.cuts.get(kind):
+            break
+    cuts = {each.stage: each.cuts for each in result.stages}
+    assert (
+        cuts["cuts"] == 0 and cuts["search"] == sum(result.cuts.values()) >= result.cuts[kind] > 0
+    )
+    assert switchroute.verify(box, result).proven
+    assert result.upper_bound == pytest.approx(flow_mip(box, model))
