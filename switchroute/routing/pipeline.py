@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 from switchroute.engine.limits import Limits
 from switchroute.engine.loop import RoundLimit
+from switchroute.routing.arc_lp.bound import root_lp
 from switchroute.routing.cutting_planes.master_lp import MasterLp
 from switchroute.routing.cutting_planes.tree_master import MasterCuts, TreeMaster
 from switchroute.routing.heuristics.guide import Guide
@@ -21,7 +22,14 @@ from switchroute.routing.root_pricing import RootPricing
 from switchroute.routing.search.branch_and_price import BranchAndPrice
 from switchroute.routing.search.target_search import TargetSearch
 from switchroute.routing.search.threads import SharedState, beside_heuristics, by_turns
-from switchroute.routing.strategy import BRANCH_AND_PRICE, BY_TURNS, NO_SEARCH, Strategy, choose
+from switchroute.routing.strategy import (
+    BRANCH_AND_CUT,
+    BRANCH_AND_PRICE,
+    BY_TURNS,
+    NO_SEARCH,
+    Strategy,
+    choose,
+)
 from switchroute.routing.via_count import ViaCount
 
 
@@ -29,6 +37,9 @@ def stages(incumbent: Incumbent, strategy: Strategy, any_routing: bool = False) 
     """Solve into the incumbent's run. With `any_routing`, the first routing is what matters."""
     encoding, run = incumbent.encoding, incumbent.run
     prover, random = Prover.attached(encoding, run), run.random.spawn(1)[0]
+
+    on_arc_lp = strategy.search.name == BRANCH_AND_CUT
+    prover.raises_bound = not on_arc_lp  # the papers' method has an LP of its own
 
     # A large instance gets a routing before it has any prices.
     head_start = HeadStart(encoding, run)
@@ -66,6 +77,11 @@ def stages(incumbent: Incumbent, strategy: Strategy, any_routing: bool = False) 
 
     # Cut off its vertices, and search for what is then left of the gap.
     run.enter("cuts")
+    if on_arc_lp:
+        steps = root_lp(incumbent, root, strategy.cuts)
+        yield from beside_heuristics(lambda *_: steps, heuristics, root)
+        if run.closed:
+            return
     plain, given = root.best, encoding.parameters
     master = TreeMaster(root, given.near_optimal / 2, lambda: run.cutoff, MasterLp(incumbent))
 

@@ -79,6 +79,7 @@ class Prover:
         self._encoding, self._scale, self._run = encoding, encoding.scale, run
         self.root, self.plain = ProofNode(), ProofNode()
         self._obstruction: Data | None = None
+        self.raises_bound = True  # or else the prices are only kept
         self.critical_cuts: Sequence[TightCut] = ()
 
     @classmethod
@@ -96,14 +97,15 @@ class Prover:
         self.root.note(lagrangian)
         if lagrangian.proves_infeasible:
             self._run.prove_infeasible("even fractions of wires cannot all fit")
-        else:
+        elif self.raises_bound:
             self._run.raise_bound(lagrangian.bound)
 
     def conclude_plainly(self, lagrangian: LagrangianBound) -> None:
         """Likewise, by prices that also make the certificate."""
         self.plain.note(lagrangian)
         self.root.prices = self.plain.prices
-        self._run.raise_bound(lagrangian.bound)
+        if self.raises_bound:
+            self._run.raise_bound(lagrangian.bound)
 
     def follow(self, generation: ColumnGeneration, steps: Iterator[float]) -> Iterator[float]:
         """Pass on the steps of a column generation, and conclude after each."""

@@ -1,6 +1,7 @@
-"""The value of the whole LP, reached from a small working set of columns."""
+"""The LP over all arcs, reached from a small working set: for `bounds`, and as a search's root."""
 
 import math
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from switchroute.engine.loop import CutLoop, RoundLimit
@@ -8,11 +9,13 @@ from switchroute.engine.lp import LinearProgram
 from switchroute.engine.pool import CutPool
 from switchroute.engine.relaxation import solve_relaxation
 from switchroute.engine.run import Run
+from switchroute.routing import work
 from switchroute.routing.arc_lp.first_order import MAX_VIOLATION, FirstOrder
 from switchroute.routing.arc_lp.formulation import build_loop
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
 from switchroute.routing.cutting_planes.separators.classes import CLASSES
+from switchroute.routing.cutting_planes.separators.interface import CutClass
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.restarts import Restarts
 from switchroute.routing.problem.encoding import Encoding
@@ -20,56 +23,77 @@ from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.preprocess import find_infeasibility, fix_behind_critical_cuts
 from switchroute.routing.strategy import cut_classes
 
-_MOST_ROUNDS, _PERIOD = 600, 3
-_VERTEX_COLUMNS = 2000
+_MOST_ROUNDS, _RESERVE_PERIOD, _VERTEX_COLUMNS = 600, 3, 2000
 
 
 def lp_bound(encoding: Encoding, run: Run, directed: bool) -> None:
-    """The prices and a routing only choose the first columns; the rest are priced in."""
-    classes = cut_classes(encoding, run.options, encoding.parameters.bounds_classes, on_arc_lp=True)
-    packing, parameters = encoding.packing, encoding.parameters
-    proof = find_infeasibility(encoding)
-    if proof and CLASSES["steiner-cut"] in classes:
-        run.prove_infeasible(proof.reason, proof.nets)
-        return
+    """On a large LP the first-order method goes first, and picks GLOP's cuts and columns.
+
+    If it converges, nothing is left to price, and GLOP at most supplies the last digits.
+    """
+    packing, given = encoding.packing, encoding.parameters
+    classes = cut_classes(encoding, run.options, given.bounds_classes, on_arc_lp=True)
+    if CLASSES["steiner-cut"] in classes and (proof := find_infeasibility(encoding)):
+        return run.prove_infeasible(proof.reason, proof.nets)
     if not packing.nets:
         run.converged = True
         return
     if CLASSES["critical-cut"] in classes:
         packing = replace(packing, allowed=fix_behind_critical_cuts(encoding))
     run.enter("lp")
-    incumbent = Incumbent(encoding, run.side_run())
-    generation = ColumnGeneration(packing, run.limits)
-    for _ in generation.converge(parameters.steps_before_lp_bound):
-        pass
-    if generation.steps:
+    incumbent, generation = (
+        Incumbent(encoding, run.side_run()),
+        ColumnGeneration(packing, run.limits),
+    )
+    if list(generation.converge(given.steps_before_lp_bound)):
         guide = Guide(generation)
         incumbent.note_conflicts(guide.master.sample(run.random))
         Restarts(incumbent, run.random).step(guide, run.limits)
-    first = (
-        generation.best.within(parameters.first_columns * packing.typical_weight) | incumbent.arcs()
-    )
-    if not directed:
-        first |= first[:, encoding.graph.twin]
-    columns = ArcColumns(packing, packing.allowed, directed)
-    active = first[columns.net, columns.arc]
-    loop = build_loop(incumbent, columns, classes, run, active)
-    if columns.count > parameters.max_simplex_columns:
-        _approach(loop)
+    loop = _whole_lp(incumbent, generation, classes, run, directed)
+    if len(loop.lp.costs) > given.max_simplex_columns:
+        solve_relaxation(approach := _first_order(loop), RoundLimit(_MOST_ROUNDS))
+        approach.lp.hand_over()
+        if run.converged and loop.lp.active.sum() <= _VERTEX_COLUMNS:
+            vertex = loop.lp.solve(run.limits)
+            if vertex.feasible and approach.lp.agrees(vertex.value):
+                run.unrounded = vertex.value
     if not run.converged and run.lower < math.inf:
         solve_relaxation(loop)
 
 
-def _approach(loop: CutLoop[LinearProgram]) -> None:
-    """The first-order method picks GLOP's cuts and columns.
+def root_lp(
+    incumbent: Incumbent, root: ColumnGeneration, classes: Collection[CutClass]
+) -> Iterator[float]:
+    """Raise the run's bound until that stalls. Yields the work of each round."""
+    run, given = incumbent.run, incumbent.encoding.parameters
+    simplex = _whole_lp(incumbent, root, classes, run, directed=True)
+    columns, limit = len(simplex.lp.costs), RoundLimit(_MOST_ROUNDS, given.root_stall_rounds)
+    loop = _first_order(simplex) if columns > given.max_simplex_columns else simplex
+    for solution in loop.rounds(limit, lambda: run.cutoff):
+        if solution.bound == math.inf:
+            run.prove_infeasible("the LP relaxation has no solution")
+        run.raise_bound(solution.bound)
+        yield work.simplex_round(columns)
 
-    If it converges, nothing is left to price, and GLOP at most supplies the last digits.
-    """
-    run, method, pool = loop.run, FirstOrder(loop.lp), CutPool(min_violation=MAX_VIOLATION)
-    approach = CutLoop(method, loop.separators, run, loop.reserve, pool, reserve_period=_PERIOD)
-    solve_relaxation(approach, RoundLimit(_MOST_ROUNDS))
-    method.hand_over()
-    if run.converged and loop.lp.active.sum() <= _VERTEX_COLUMNS:
-        vertex = loop.lp.solve(run.limits)
-        if vertex.feasible and method.agrees(vertex.value):
-            run.unrounded = vertex.value
+
+def _whole_lp(
+    incumbent: Incumbent,
+    generation: ColumnGeneration,
+    classes: Collection[CutClass],
+    run: Run,
+    directed: bool,
+) -> CutLoop[LinearProgram]:
+    """The prices and a routing only choose the first columns; the rest are priced in."""
+    packing = generation.packing
+    first = incumbent.arcs() | generation.best.within(
+        packing.parameters.first_columns * packing.typical_weight
+    )
+    if not directed:
+        first |= first[:, packing.graph.twin]
+    columns = ArcColumns(packing, packing.allowed, directed)
+    return build_loop(incumbent, columns, classes, run, first[columns.net, columns.arc])
+
+
+def _first_order(loop: CutLoop[LinearProgram]) -> CutLoop[FirstOrder]:
+    method, pool = FirstOrder(loop.lp), CutPool(min_violation=MAX_VIOLATION)
+    return CutLoop(method, loop.separators, loop.run, loop.reserve, pool, None, _RESERVE_PERIOD)

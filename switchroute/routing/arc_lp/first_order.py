@@ -83,7 +83,7 @@ class FirstOrder:
         value = float(self._lp.costs @ self._x)
         is_settled = self._violation < MAX_VIOLATION and self.agrees(value)
         present = {cut.key for cut in self._cuts}
-        return Round([self._average, self._x], value, is_settled, present=present)
+        return Round([self._average, self._x], self.bound, is_settled, present=present)
 
     def agrees(self, value: float) -> bool:
         return abs(value - self.bound) <= ACCURACY * max(abs(value), self.typical_cost)

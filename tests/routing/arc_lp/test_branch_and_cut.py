@@ -25,6 +25,14 @@ def test_dense_is_proven_by_the_papers_classes_and_branching():
     assert result.stages[-2].lower_bound <= 440
 
 
+def test_a_box_that_pricing_would_close_is_proven_by_the_arc_lp():
+    result = switchroute.solve(classic("pedagogical"), search="branch-and-cut", threads=1)
+    assert (result.status, result.upper_bound, result.nodes) == ("optimal", 331, 0)
+    bounds = {each.stage: each.lower_bound for each in result.stages}
+    assert bounds["lp"] == 0 and 330 < bounds["cuts"] <= 331
+    assert result.cuts["steiner-cut"] > 100 and result.lp_rounds > 1
+
+
 @pytest.mark.parametrize(
     ("sizes", "options", "wanted"),
     [((4, 5), {}, 50), ((3, 5), {"cuts": "none"}, 10), ((3, 4), {"model": "crossed"}, 2)],
