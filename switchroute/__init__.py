@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from switchroute.api import bounds, solve, verify
 from switchroute.check import Verdict, VerificationError, VerificationStopped
 from switchroute.formats import read, read_result, write_result
-from switchroute.model import InputError, Result
+from switchroute.model import FractionalRouting, Inequality, InputError, Result
 
 if TYPE_CHECKING:
     from switchroute.formats.lefdef import read_layout, write_layout
@@ -33,6 +33,8 @@ _FOR_LAYOUTS = {
 
 __version__ = "0.1.0"
 __all__ = [
+    "FractionalRouting",
+    "Inequality",
     "InputError",
     "Result",
     "Verdict",

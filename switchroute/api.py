@@ -33,11 +33,13 @@ from switchroute.model import (
 )
 from switchroute.model.errors import require
 from switchroute.model.options import FORMULATIONS, require_choice, require_time_limit
+from switchroute.model.separation import OwnSeparator
 from switchroute.model.settings import require_settings
 from switchroute.model.switchbox import LAYERED_MODELS
 
 if TYPE_CHECKING:
     from switchroute.engine.run import Run
+    from switchroute.plugins import Separating
     from switchroute.routing.parameters import Parameters
 
 COMPILING = (
@@ -60,6 +62,7 @@ def solve(
     seed: int = 0,
     certify: bool = False,
     start: Result | None = None,
+    separators: "Iterable[Separating] | None" = None,
     parameters: "Parameters | None" = None,
     progress: Listener | None = None,
     stop: threading.Event | None = None,
@@ -68,7 +71,7 @@ def solve(
 
     With `certify`, a routing is searched for only in ways that leave a whole proof.
     `start` is a stored solution to begin from, and `progress` receives the solver's events.
-    `parameters` replace the router's own.
+    Your own `separators` join the router's loop, and `parameters` replace its own.
     Setting `stop`, or Ctrl-C, acts like the time limit. Bad options raise `InputError`.
     """
     options = Options(
@@ -82,10 +85,12 @@ def solve(
         threads_or_default(threads),
         seed,
         certify,
+        separators_of(separators),
     )
     require_settings(instance, options)
     is_routing = not isinstance(instance, SteinerProblem | Network)
     require(is_routing or not certify, "only a routing can be certified, not a tree or a network")
+    require(is_routing or not options.separators, "only a routing takes your own separators")
     if start is not None:
         _require_usable_start(instance, options, start)
     given = start, *_for_router(instance, parameters)
@@ -244,6 +249,14 @@ def cut_classes(cuts: Iterable[str] | None) -> tuple[str, ...] | None:
     kinds = tuple(filter(None, map(str.strip, cuts.split(","))) if isinstance(cuts, str) else cuts)
     require("none" not in kinds or len(kinds) == 1, "'none' cannot stand beside other cut classes")
     return () if kinds == ("none",) else kinds
+
+
+def separators_of(given: "Iterable[Separating] | None") -> tuple[OwnSeparator, ...]:
+    if not given:
+        return ()
+    from switchroute.plugins import own_separators
+
+    return own_separators(given)
 
 
 def threads_or_default(threads: int | None) -> int:

@@ -19,6 +19,7 @@ ORDER = [
         "formats",
         "layout",
         "api",
+        "plugins",
     ),
     *("routing", "steiner", "survivable", "engine", "check", "graphs", "jit", "model"),
 ]

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 from switchroute import api, formats
 from switchroute.engine.events import Event, Notice
 from switchroute.model import InputError, Result
+from switchroute.plugins import digest_of
 
 _ENDING_SECONDS = 0.05
 
@@ -36,6 +37,8 @@ class Job:
             chosen["layers"] = "given as 2"
         if not chosen.get("certify"):
             chosen.pop("certify", None)
+        if names := chosen.pop("separators", None):
+            chosen["separators"] = [(name, digest_of(name)) for name in names]
         digest = hashlib.sha256(repr(sorted(chosen.items())).encode())
         for part in [self.content] if isinstance(self.content, bytes) else self.content.values():
             digest.update(hashlib.sha256(part).digest())

@@ -15,7 +15,7 @@ from rich.text import Text
 from switchroute.batch.expect import Comparison
 from switchroute.batch.jobs import Outcome
 from switchroute.formats.result import FORMAT, to_json
-from switchroute.report.tables import STATUS_STYLES, table
+from switchroute.report.tables import STATUS_STYLES, table, trusted_cuts
 from switchroute.report.text import counted, number, percent, printable
 
 _RESULT_COLUMNS = (
@@ -51,6 +51,10 @@ class Row:
         """What went wrong, naming the file."""
         difference = self.comparison.message if self.comparison else None
         return self.outcome.error or (difference and f"{self.outcome.file}: {difference}")
+
+    @property
+    def caveat(self) -> str | None:
+        return trusted_cuts(self.outcome.result) if self.outcome.result else None
 
 
 def json_lines(rows: Sequence[Row]) -> str:
@@ -103,6 +107,7 @@ def totals(rows: Sequence[Row]) -> Text:
     statuses = Counter(row.outcome.status for row in rows)
     verdicts = Counter(row.verdict for row in rows if row.verdict)
     lines = [printable(row.problem) for row in rows if row.problem]
+    lines += [printable(f"{row.outcome.file}: {row.caveat}") for row in rows if row.caveat]
     for subject, counts in (
         (counted(len(rows), "instance"), statuses),
         ("expected values", verdicts),
@@ -118,7 +123,10 @@ def csv_text(rows: Sequence[Row]) -> str:
     writer.writeheader()
     for row in rows:
         outcome, result = row.outcome, row.outcome.result
-        texts = {"file": outcome.file, "message": row.problem or (result and result.reason) or ""}
+        texts = {
+            "file": outcome.file,
+            "message": row.problem or row.caveat or (result and result.reason) or "",
+        }
         cells = {"status": outcome.status, "expected": row.expected, "check": row.verdict}
         if result:
             texts |= {"instance": result.instance, "model": result.model}

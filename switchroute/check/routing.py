@@ -41,7 +41,7 @@ def tally(
                     f"which has room for {link.capacity}"
                 )
             weights[link.weight.numerator, link.weight.denominator, link.is_via] += 1
-        _expect_connected(net, rules.pins[net.name])
+        expect_connected(net, rules.pins[net.name])
         for spot in paced(_spots(rules, net)):
             if holder.setdefault(spot, net.name) != net.name:
                 raise VerificationError(
@@ -64,7 +64,7 @@ def _spots(rules: Rules, net: RoutedNet) -> Iterator[Node]:
         yield from rules.spots_of_edge(u, v)
 
 
-def _expect_connected(net: RoutedNet, pins: Sequence[Node]) -> None:
+def expect_connected(net: RoutedNet, pins: Sequence[Node]) -> None:
     neighbours: dict[Node, list[Node]] = {}
     for u, v in net.edges:
         neighbours.setdefault(u, []).append(v)

@@ -65,6 +65,9 @@ def verify(instance: Instance, result: Result) -> Verdict:
     verdict = _check(instance, options, result)
     if isinstance(instance, Channel):
         verdict = for_channel(verdict, instance, options, result)
+    if result.rests_on and not verdict.proven:
+        trusted = f"The solver took the cuts of {' and '.join(result.rests_on)} on trust."
+        verdict = replace(verdict, summary=f"{verdict.summary} {trusted}")
     settings = f"the model is {options.model}"
     if options.model in LAYERED_MODELS:
         verdict = replace(verdict, layers=options.layers, via_cost=options.via_cost)

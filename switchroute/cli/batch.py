@@ -8,7 +8,7 @@ import click
 
 from switchroute import api
 from switchroute.cli import options
-from switchroute.cli.files import bundled, require_outputs
+from switchroute.cli.files import bundled, modules_of, require_outputs
 from switchroute.cli.process import STATUS_CODES, Exit, leave, say, stop_on_signals
 from switchroute.formats.atomic import write_atomically
 from switchroute.model import InputError, Options
@@ -98,7 +98,7 @@ def batch(
     store = Store(out_dir, (entry.name for entry in entries)) if out_dir else None
     reports = ((csv, summary.csv_text), (junit, summary.junit_text), (output, summary.json_lines))
     targets = [*(store.files if store else ()), *(target for target, _ in reports if target)]
-    require_outputs(targets, (expect, *(entry.path for entry in entries)))
+    require_outputs(targets, (expect, *(entry.path for entry in entries), *modules_of(settings)))
     runner, several = _runner(scheduler, jobs, len(entries))
     if several and settings["threads"] is None:
         settings["threads"] = 1
@@ -147,7 +147,15 @@ def _require_settings(settings: dict[str, Any]) -> None:
     cuts = api.cut_classes(settings["cuts"])
     threads = 1 if settings["threads"] is None else settings["threads"]
     layers = 2 if settings["layers"] is None else settings["layers"]
-    Options(**{**settings, "cuts": cuts, "threads": threads, "layers": layers})
+    Options(
+        **{
+            **settings,
+            "cuts": cuts,
+            "threads": threads,
+            "layers": layers,
+            "separators": api.separators_of(settings["separators"]),
+        }
+    )
 
 
 def _runner(scheduler: str | None, jobs: int | None, count: int) -> tuple["Runner", bool]:

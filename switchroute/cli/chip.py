@@ -133,7 +133,7 @@ def solve_chip(
     from switchroute.report.chip import tables as chip_tables
     from switchroute.report.console import show
 
-    idle = "model", "layers", "via_cost", "certify"
+    idle = "model", "layers", "via_cost", "certify", "separators"
     refuse_options(*idle, "start", "format", "tracks")
     layout = read_design(path, chip.lefs, verbosity < 0, output)
     solved = solved_window(

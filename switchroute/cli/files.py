@@ -3,9 +3,10 @@
 import os
 import stat
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from switchroute.cli.process import say
 from switchroute.formats import qoblib, read
@@ -14,6 +15,7 @@ from switchroute.formats.atomic import is_stream, require_writable, target_of
 from switchroute.formats.source import STDIN, FilePath, Source, bundled_path, shown_name
 from switchroute.model import Channel, GraphPacking, InputError, Instance, Result, Switchbox
 from switchroute.model.errors import TooLarge, shortened
+from switchroute.plugins import source_of
 
 _MOST_NAMES = 10
 _BUNDLED = (".sbx", ".csv", ".def", ".lef")
@@ -105,6 +107,11 @@ def require_packing(instance: Instance, path: str) -> GraphPacking:
     if not isinstance(instance, GraphPacking):
         raise InputError("only a QOBLIB instance has .sol solutions; use another extension", path)
     return instance
+
+
+def modules_of(settings: Mapping[str, Any]) -> list[str]:
+    """The files of the user's own separators, which are inputs too."""
+    return [str(file) for file in map(source_of, settings["separators"]) if file]
 
 
 @contextmanager

@@ -93,6 +93,13 @@ search = together(
         is_flag=True,
         help="Search only in ways that leave a whole proof for 'verify'. It may take longer.",
     ),
+    click.option(
+        "--separator",
+        "separators",
+        multiple=True,
+        metavar="MODULE:NAME",
+        help="A function of your own that adds cuts to the loop; may be repeated.",
+    ),
     threads_and_seed,
 )
 

@@ -9,6 +9,7 @@ from switchroute import api
 from switchroute.cli import options
 from switchroute.cli.chip import ChipOptions, solve_chip
 from switchroute.cli.files import (
+    modules_of,
     naming,
     read_instance,
     read_stored,
@@ -73,7 +74,7 @@ def solve(
     options.warn_of_idle(settings, quiet, isinstance(instance, Maze))
     stored = read_stored(start, instance) if start else None
     if output:
-        require_output(output, path, start)
+        require_output(output, path, start, *modules_of(settings))
         if _is_sol(output):
             require_packing(instance, output)
     with stop_on_signals() as stop, naming(path):

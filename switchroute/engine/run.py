@@ -166,8 +166,11 @@ class Run:
             self._stages.end(None)
 
     def side_run(self, check: Callable[[Solution], object] = lambda solution: None) -> "Run":
-        """A silent run for a related problem, which stops when this one does."""
-        side = Run(self.name, replace(self.options, gap=0.0, threads=1), check)
+        """A silent run for a related problem, which stops when this one does.
+
+        A user's cuts are for this problem, so it has none.
+        """
+        side = Run(self.name, replace(self.options, gap=0.0, threads=1, separators=()), check)
         side.limits = self.limits
         return side
 
@@ -251,7 +254,13 @@ class Run:
                 warning=self.warning,
                 proof=self._proof(),
                 strategy=self.strategy,
+                rests_on=self._rests_on(),
             )
+
+    def _rests_on(self) -> tuple[str, ...]:
+        """The user's separators whose cuts were used, unless the proof does without them."""
+        used = tuple(own.name for own in self.options.separators if self.counts.cuts[own.name])
+        return () if used and self.evidence and self.evidence.bound >= self.lower else used
 
     def _proof(self) -> dict[str, Any] | None:
         """None where the certificate says as much."""

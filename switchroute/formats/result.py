@@ -102,6 +102,7 @@ def from_json(data: Any) -> Result:
         "conflict": _texts,
         "certificate": _certificate,
         "proof": _object,
+        "rests_on": _texts,
         "strategy": _strategy,
         "stages": lambda stages: tuple(map(_stage, _list(stages))),
         "separators": lambda records: {k: _separator(v) for k, v in _object(records).items()},

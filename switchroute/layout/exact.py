@@ -5,6 +5,8 @@ from collections.abc import Collection
 import numpy as np
 
 from switchroute.check.drc.metal import Metal
+from switchroute.check.routing import expect_connected
+from switchroute.check.verdict import expect
 from switchroute.engine.limits import Limits
 from switchroute.engine.run import Run
 from switchroute.graphs.arrays import Ints
@@ -13,10 +15,10 @@ from switchroute.layout.region import Region
 from switchroute.layout.splice import Change
 from switchroute.layout.stack import Stack
 from switchroute.layout.window.window import Window
-from switchroute.model import Options, RoutedNet
+from switchroute.model import Node, Options, RoutedNet, Solution
 from switchroute.routing.feasibility import FeasibilityProbe
 from switchroute.routing.problem.encoding import Encoding, encode
-from switchroute.routing.problem.routing_graph import RoutingGraph
+from switchroute.routing.problem.routing_graph import ANY_NET, RoutingGraph
 
 MODEL = "layout"
 
@@ -53,6 +55,19 @@ def edges_of(window: Window, routed: RoutedNet) -> Ints:
     graph = window.routing_graph
     ends = np.array(routed.edges, np.int64).reshape(-1, 2) @ [len(graph.place), 1]
     return np.flatnonzero(np.isin(graph.first * len(graph.place) + graph.second, ends))
+
+
+def check_routing(graph: RoutingGraph, solution: Solution) -> None:
+    """Raise unless each net joins its pins on edges that it may use, and no two nets meet."""
+    ends = zip(graph.first.tolist(), graph.second.tolist(), strict=True)
+    owner = dict(zip(ends, graph.edge_owners(list(graph.pins)).tolist(), strict=True))
+    routed, holder = {net.name: net for net in solution.nets}, dict[Node, str]()
+    for number, (name, pins) in enumerate(graph.pins.items()):
+        expect_connected(routed[name], pins)
+        for edge in routed[name].edges:
+            expect(owner.get(edge) in (number, ANY_NET), f"net {name} may not use the edge {edge}")
+            for node in edge:
+                expect(holder.setdefault(node, name) == name, f"two nets meet at node {node}")
 
 
 def decide(graph: RoutingGraph, limits: Limits, seed: int) -> tuple[Run, Encoding]:

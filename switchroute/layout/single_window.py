@@ -60,7 +60,13 @@ def solve_window(
     layout = layout.with_min_area(min_area)
     stack, metal = Stack(layout, bottom_layer, top_layer, keep), Metal(layout)
     box = window_box(layout, window)
-    run, built = Run(layout.name, options, lambda solution: None, progress), list[Window]()
+    built: list[Window] = []
+    run = Run(
+        layout.name,
+        options,
+        lambda found: exact.check_routing(built[-1].routing_graph, found),
+        progress,
+    )
     proofs: list[Refutation | None] = [None]
 
     def work() -> None:

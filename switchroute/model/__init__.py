@@ -17,6 +17,7 @@ from switchroute.model.result import (
     Status,
     StrategyRecord,
 )
+from switchroute.model.separation import FractionalRouting, Inequality
 from switchroute.model.switchbox import Block, Channel, EdgeRule, Maze, Net, Pin, Switchbox
 
 Instance = Switchbox | Channel | GraphPacking | SteinerProblem | Network
@@ -30,7 +31,9 @@ __all__ = [
     "Channel",
     "Edge",
     "EdgeRule",
+    "FractionalRouting",
     "GraphPacking",
+    "Inequality",
     "InputError",
     "Instance",
     "Maze",

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from switchroute.model.errors import require, require_weight
+from switchroute.model.separation import OwnSeparator
 
 MAX_LAYERS = 64
 SEARCHES = ("auto", "branch-and-cut", "cp-sat")
@@ -59,6 +60,7 @@ class Options:
     threads: int = 1
     seed: int = 0
     certify: bool = False
+    separators: tuple[OwnSeparator, ...] = ()
 
     def __post_init__(self) -> None:
         require(1 <= self.layers <= MAX_LAYERS, f"layers must be from 1 to {MAX_LAYERS}")
@@ -71,6 +73,10 @@ class Options:
         require(
             self.search == "auto" or not self.certify,
             f"the search {self.search} leaves no proof; certify with the search auto",
+        )
+        require(
+            not (self.separators and self.certify),
+            "your own cuts leave no proof; certify without them",
         )
         for kind in self.cuts or ():
             require_choice("cut class", kind, CUT_CLASSES)

@@ -90,7 +90,7 @@ class Result:
     `layers` and `via_cost` are set in the layered models and `tracks` for a channel. An
     infeasible result has a `reason`, and `conflict` names nets that cannot be routed together.
     A `warning` says what cut the solve short, other than its limits. The `proof` is plain data,
-    as JSON has it.
+    as JSON has it. The bound `rests_on` the cuts of these separators of the user's own.
     """
 
     instance: str
@@ -118,6 +118,7 @@ class Result:
     proof: Mapping[str, Any] | None = None
     strategy: StrategyRecord | None = None
     decisions: int = 0
+    rests_on: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -171,7 +171,16 @@ def result_summary(result: Result) -> Table:
         lines["lower bound"] = number(result.lower_bound)
         lines["upper bound"] = number(result.upper_bound)
         lines["gap"] = percent(result.gap)
+    lines["note"] = trusted_cuts(result)
     return facts({**lines, "LP rounds": str(result.lp_rounds), "time": f"{result.seconds:.2f} s"})
+
+
+def trusted_cuts(result: Result) -> str | None:
+    """What a result owes to a user's own separators."""
+    if not result.rests_on:
+        return None
+    claim = "the infeasibility" if result.status == "infeasible" else "the lower bound"
+    return f"{claim} rests on the cuts of {' and '.join(result.rests_on)}, which have no proof"
 
 
 def bounds_summary(bounds: Bounds) -> Table:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from switchroute.model import Options, StrategyRecord
 from switchroute.model.memory import spare_bytes
 from switchroute.routing.cutting_planes.separators.classes import CLASSES
 from switchroute.routing.cutting_planes.separators.interface import CutClass
+from switchroute.routing.cutting_planes.separators.own import OwnCuts
 from switchroute.routing.problem.encoding import Encoding
 from switchroute.routing.problem.routing_graph import LAYER, X, Y
 
@@ -60,6 +62,7 @@ def choose(encoding: Encoding, options: Options) -> Strategy:
     on_arc_lp, is_named = options.search == BRANCH_AND_CUT, options.cuts is not None
     defaults = parameters.branch_and_cut_classes if on_arc_lp else parameters.master_classes
     cuts = cut_classes(encoding, options, defaults, on_arc_lp, required=on_arc_lp)
+    cuts += tuple(CutClass(own.name, partial(OwnCuts, own)) for own in options.separators)
     has_blossoms, has_crossings = (CLASSES[kind] in cuts for kind in ("blossom", "crossing"))
     # A class that the options name is called even where it can find nothing.
     useful = [each for each in cuts if not each.is_implied]

@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
@@ -10,12 +11,14 @@ import pytest
 import switchroute
 from switchroute.check.drc.metal import Metal
 from switchroute.engine.limits import Limits
-from switchroute.layout.exact import routable_window
+from switchroute.layout.exact import check_routing, routable_window
 from switchroute.layout.region import Region
 from switchroute.layout.single_window import window_box
 from switchroute.layout.stack import Stack
+from switchroute.model import RoutedNet, Solution
 from switchroute.model.layout.geometry import PER_MICRON
-from switchroute.routing.problem.routing_graph import ANY_NET
+from switchroute.routing.problem.encoding import Encoding
+from switchroute.routing.problem.routing_graph import ANY_NET, RoutingGraph
 from tests.layout.designs import Design, clean_adder, design, io_pins, small
 from tests.layout.generated import generated
 from tests.layout.window_mip import window_mip
@@ -116,6 +119,23 @@ def test_clash_cuts_lift_the_bound_in_the_loop(tmp_path):
             assert results[0].separators["clash"].cuts > 0
             lifted += 1
     assert lifted >= 3
+
+
+def test_a_windows_incumbent_is_checked(monkeypatch):
+    solution = Encoding.solution
+    with monkeypatch.context() as patch, pytest.raises(switchroute.VerificationError, match="join"):
+        patch.setattr(Encoding, "solution", lambda e, t: solution(e, [t[0][1:], *t[1:]]))
+        switchroute.solve_window(clean_adder(), (4, 4, 9, 9), threads=1, **EVERY_LAYER)
+    ends, place = (np.array([0, 1, 3, 1]), np.array([1, 2, 1, 4])), np.arange(5)[:, None]
+    pins, ones = {"a": [0, 2], "b": [3, 4]}, np.ones(5)
+    cross = RoutingGraph(place, *ends, ones[1:], ones[1:], ones[1:] < 0, ones > 0, pins, pins)
+    a, b = RoutedNet("a", 2, ((0, 1), (1, 2))), RoutedNet("b", 2, ((3, 1), (1, 4)))
+    for nets, cause in (
+        ((a, b), "two nets meet"),
+        ((replace(a, edges=a.edges + b.edges), b), "may not"),
+    ):
+        with pytest.raises(switchroute.VerificationError, match=cause):
+            check_routing(cross, Solution(4, nets))
 
 
 def test_stacked_vias_get_a_patch(tmp_path):

@@ -15,6 +15,7 @@ from switchroute.graphs.graph import Graph, build_graph
 from switchroute.graphs.joins import Layers
 from switchroute.graphs.planar import Embedding
 from switchroute.model import (
+    Edge,
     GraphPacking,
     Node,
     RoutedNet,
@@ -190,8 +191,7 @@ class Encoding:
     def edges_of(self, nets: Sequence[RoutedNet]) -> list[Ints]:
         """Each net's in a checked routing, and with virtual vias those between its wires."""
         routing_graph, graph = self.routing_graph, self.graph
-        ends = zip(self._nodes(routing_graph.first), self._nodes(routing_graph.second), strict=True)
-        number = {pair: edge for edge, pair in enumerate(ends)}
+        number = {pair: edge for edge, pair in enumerate(self.named_edges())}
         wires = {
             net.name: [number.get((u, v), number.get((v, u))) for u, v in net.edges] for net in nets
         }
@@ -217,6 +217,15 @@ class Encoding:
         """Give the run the routing with these edges for each net."""
         cost = float(sum(self.units[own].sum() for own in edges))
         return run.offer(cost, lambda: self.solution([self.graph.forward[own] for own in edges]))
+
+    def named_edges(self) -> list[Edge]:
+        """Each edge as results name it. A virtual via has the same node twice."""
+        return list(
+            zip(
+                *map(self._nodes, (self.routing_graph.first, self.routing_graph.second)),
+                strict=True,
+            )
+        )
 
     def _nodes(self, indices: Ints) -> list[Node]:
         """As `node`, for many."""

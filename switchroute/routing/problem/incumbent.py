@@ -26,6 +26,7 @@ class Incumbent:
         self.conflicts: Floats = np.zeros((len(encoding.names), len(encoding.names)))
         self.runner_up: Trees | None = None
         self._watches: list[tuple[float, Callable[[], object]]] = []
+        self._checks: list[Callable[[Trees], object]] = []
         self._lock = threading.Lock()
 
     def offer(self, trees: Trees | None) -> bool:
@@ -33,6 +34,8 @@ class Incumbent:
         if trees is None:
             return False
         with self._lock:
+            for check in self._checks if self.encoding.packing.cost(trees) < self.run.upper else ():
+                check(trees)
             better = self.run.offer(
                 self.encoding.packing.cost(trees), lambda: self.encoding.solution(trees)
             )
@@ -42,6 +45,13 @@ class Incumbent:
                     if self.run.cutoff < target:
                         callback()
         return better
+
+    def watch(self, check: Callable[[Trees], object]) -> None:
+        """Show `check` the best routing, and each better one before the run gets it."""
+        with self._lock:
+            self._checks.append(check)
+            if self.trees is not None:
+                check(self.trees)
 
     def catch_up(self) -> None:
         """Take over the run's routing, if a better one has come by another way."""
