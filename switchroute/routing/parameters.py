@@ -113,6 +113,7 @@ class Parameters:
     core_problem_share: float = 1.0  # share: CP-SAT is slow, but finds what negotiation misses
     few_nets_share: float = 1.0  # share: likewise
     success_discount: float = 0.5  # x the work of a success: what has worked goes again sooner
+    patience: float = 3.0  # work without a better routing: after it, their share starts to fall
     large_problem: int = 50_000  # nets x nodes: slow schedules then wait for a first routing
     elite: int = 4  # schedules kept: few, so that restarts stay near what works
     elite_chance: float = 0.6  # probability of varying one: the rest explores the presets
@@ -145,6 +146,7 @@ class Parameters:
     gentler_restart: float = 4.0  # factor: each restart without prices takes that much longer
     gentlest_restart: float = 64.0  # factor: gentler ones give no shorter wires
     fruitless_restarts: int = 3  # in a row: they differ by chance as much as by gentleness
+    rounds_nodes: bool = True  # whether each node's master is rounded to a routing
     node_width: float = 0.1  # tw of reduced cost: a search node's routing lies near its master
 
     # Branch-and-price, branch-and-cut and target search.
@@ -152,8 +154,8 @@ class Parameters:
     split_tolerance: float = 0.02  # convex weight: of lines this alike, take the middle one
     via_merit: float = 0.7  # x that of a Steiner point, which settles several vias at once
     dive_gap: float = 1.0  # tw above the lower bound: a dive there may still find the optimum
-    first_tree_work: float = 7.5  # work before target search, then: small gaps close in it
-    tree_share: float = 5.0  # x the work of target search, after that
+    flat_nets: float = 0.75  # of the nets on one rim: branching on their vias then settles most
+    max_lead: float = 5.0  # x the work of the other search, which may yet be the one to finish
     max_drawing_steps: int = 200_000  # spokes traced, for a planar drawing: about half a second
     max_winding_paths: int = 60  # paths on one layer: CP-SAT gets an equation for each pair
     max_recorded_nodes: int = 200  # nodes: without --certify, a proof stays near a megabyte
@@ -181,9 +183,7 @@ class Parameters:
     first_routing_due: float = 0.2  # work: a user should not wait longer for a first routing
     share_while_pricing: float = 0.2  # share: better prices help the heuristics most
     share_while_overdue: float = 2.0  # share: a first routing matters more than the bound
-    heuristics_lead: float = (
-        0.02  # work before the proof goes on: a routing may close the gap at once
-    )
+    heuristics_lead: float = 0.02  # work before the proof goes on: a routing may close the gap
     share_beside_blossoms: float = 0.3  # share: their prices soon lead to routings
     share_beside_tree: float = 0.5  # share: without blossoms, nodes lead to routings less often
     share_beside_via_count: float = 0.5  # share: the guide is poor until the vias are counted
@@ -202,9 +202,7 @@ class Parameters:
     share_of_best: float = 0.25  # share for shortening it: fewer tracks matter more
     share_of_small_best: float = 1.0  # share, on a small channel: one fewer is seldom routed late
     tracks_per_pass: int = 4  # further numbers of tracks: most channels need few over the density
-    small_channel_bytes: int = (
-        5_000_000  # of a packing: the exact solver decides such a channel soonest
-    )
+    small_channel_bytes: int = 5_000_000  # of a packing: the exact solver decides those soonest
     small_share: float = 0.02  # share of the assignment on such a one
     probe_share: float = 0.1  # share of the exact solver on a larger one, which it seldom routes
     max_probe_bytes: int = 300_000_000  # of a packing: on more, pricing does not converge in time

@@ -21,7 +21,8 @@ from switchroute.routing.proof import Prover
 from switchroute.routing.root_pricing import RootPricing
 from switchroute.routing.search.branch_and_price import BranchAndPrice
 from switchroute.routing.search.target_search import TargetSearch
-from switchroute.routing.search.threads import SharedState, beside_heuristics, by_turns
+from switchroute.routing.search.threads import SharedState, beside_heuristics
+from switchroute.routing.search.turns import by_turns
 from switchroute.routing.strategy import (
     BRANCH_AND_CUT,
     BRANCH_AND_PRICE,
@@ -93,12 +94,13 @@ def stages(incumbent: Incumbent, strategy: Strategy, any_routing: bool = False) 
             yield from prover.follow(root, cuts.tighten(master, limit))
         if root.best.packing is not shared.guide.packing:
             shared.guide = Guide(root)
-        tree = BranchAndPrice(incumbent, strategy, root, plain, prover.root).steps(shared, limits)
-        targets = TargetSearch(incumbent, strategy, root.best, plain).steps(shared, limits)
+        tree = BranchAndPrice(incumbent, strategy, root, plain, prover.root)
+        targets = TargetSearch(incumbent, strategy, root.best, plain)
         if strategy.search.name == BY_TURNS:
-            yield from by_turns(tree, targets, given)
+            yield from by_turns(tree, targets, shared, limits)
         else:
-            yield from tree if strategy.search.name == BRANCH_AND_PRICE else targets
+            search = tree if strategy.search.name == BRANCH_AND_PRICE else targets
+            yield from search.steps(shared, limits)
 
     yield from beside_heuristics(cut_and_search, heuristics, root)
 

@@ -104,10 +104,13 @@ def _search(encoding: Encoding, options: Options, blossoms: bool, crossings: boo
         return Search(BRANCH_AND_PRICE, "a net has too many pins for CP-SAT", True)
     if blossoms:
         return Search(BRANCH_AND_PRICE, "with blossoms, mostly Steiner points stay fractional")
+    if crossings and 2 * np.count_nonzero(encoding.units) < len(encoding.units):
+        return Search(BRANCH_AND_PRICE, "most edges are free, so few arcs are eliminated", True)
+    is_flat = encoding.packing.lies_on_one_rim
+    if crossings and is_flat.sum() > encoding.parameters.flat_nets * len(is_flat):
+        return Search(BRANCH_AND_PRICE, "most nets can do without a via, and it branches on that")
     if crossings:
-        return Search(
-            BY_TURNS, "on free layers, each search closes gaps that the other cannot", True
-        )
+        return Search(BY_TURNS, "on free layers, each closes gaps that the other cannot", True)
     return Search(CP_SAT, "few arcs survive elimination, and CP-SAT searches those fastest")
 
 

@@ -8,7 +8,6 @@ import itertools
 import math
 import sys
 import tempfile
-from collections import Counter
 from pathlib import Path
 from statistics import fmean, median, stdev
 
@@ -63,9 +62,34 @@ def mean_ratio(logs):
     return f"{mean:.2f} ± {mean * 2 * stdev(logs) / len(logs) ** 0.5:.2f}"
 
 
+class Tally:
+    """How the second answers of pairs compare with the first."""
+
+    COLUMNS = "runs timed", "ratio", "narrower", "wider", "contradictions"
+
+    def __init__(self):
+        self.logs, self.narrower, self.wider, self.contradictions = [], 0, 0, 0
+
+    def add(self, case, pairs):
+        """Returns whether two of the answers contradict each other."""
+        answers = [answer for pair in pairs for answer in pair]
+        wrong = any(contradicts(*two) for two in itertools.permutations(answers, 2))
+        self.logs += log_ratios(case, pairs)
+        self.contradictions += wrong
+        for before, after in pairs:
+            if case.limit * 0.98 <= max(before.seconds, after.seconds):
+                self.narrower += gap(after) < gap(before)
+                self.wider += gap(after) > gap(before)
+        return wrong
+
+    @property
+    def cells(self):
+        return len(self.logs), mean_ratio(self.logs), self.narrower, self.wider, self.contradictions
+
+
 def run_family(cases, versions, turns, options):
-    """Print a row for each case. Returns the log ratios, and how the answers compare."""
-    logs, tally = [], Counter()
+    """Print a row for each case, and return the tally."""
+    tally = Tally()
     for case in cases:
         pairs = []
         for seed in range(case.seeds):
@@ -73,18 +97,11 @@ def run_family(cases, versions, turns, options):
             answers = [version.solve(case, seed=seed, **options) for version in versions[::order]]
             pairs.append(answers[::order])
         old, new = zip(*pairs, strict=True)
-        wrong = any(contradicts(*two) for two in itertools.permutations(old + new, 2))
-        ratios = log_ratios(case, pairs)
-        logs += ratios
-        tally["contradictions"] += wrong
-        for before, after in pairs:
-            if case.limit * 0.98 <= max(before.seconds, after.seconds):
-                tally["narrower"] += gap(after) < gap(before)
-                tally["wider"] += gap(after) > gap(before)
+        wrong, ratio = tally.add(case, pairs), mean_ratio(log_ratios(case, pairs))
         seconds = (f"{median(answer.seconds for answer in side):.2f}" for side in (old, new))
         name = ", ".join(filter(None, (case.name, case.options.get("model"))))
-        line(name + " CONTRADICTION" * wrong, shown(old), shown(new), *seconds, mean_ratio(ratios))
-    return logs, tally
+        line(name + " CONTRADICTION" * wrong, shown(old), shown(new), *seconds, ratio)
+    return tally
 
 
 @click.command(help=__doc__)
@@ -102,14 +119,13 @@ def main(revision, families, threads):
             cases = FAMILIES[family](Path(folder))
             present = [case for case in cases if case.path.exists()]
             header(family, "case", revision, "now", f"{revision}, s", "now, s", "ratio")
-            rows.append((family, *run_family(present, [old, new], turns, options)))
+            rows.append((family, run_family(present, [old, new], turns, options)))
             if len(present) < len(cases):
                 print(f"\n{len(cases) - len(present)} cases are skipped: ../shared/data is absent")
-    counts = "narrower", "wider", "contradictions"
-    header("Time ratios, and gaps at the time limit", "family", "runs timed", "ratio", *counts)
-    for family, logs, tally in rows:
-        line(family, len(logs), mean_ratio(logs), *(tally[key] for key in counts))
-    sys.exit(any(tally["contradictions"] for *_, tally in rows))
+    header("Time ratios, and gaps at the time limit", "family", *Tally.COLUMNS)
+    for family, tally in rows:
+        line(family, *tally.cells)
+    sys.exit(any(tally.contradictions for _, tally in rows))
 
 
 if __name__ == "__main__":

@@ -76,6 +76,11 @@ def qoblib(_):
     return [Case(DATA / "qoblib" / f"stp_{name}", 6) for name in names]
 
 
+def mazes(_):
+    names = "impossible2", "kuma", "misty", "oswald", "rusty", "stanley", "sydney", "temp", "wavy"
+    return [Case(DATA / "maze" / f"{name}.infile", 5) for name in names]
+
+
 def channel(_):
     limits = {"burstein": 5, "joo6_16": 5, "deutsch": 20}
     return [
@@ -104,6 +109,6 @@ FAMILIES = {
     family.__name__.replace("_", "-"): family
     for family in (
         *(knock_knee, processes, manhattan, aligned, crossed, generated),
-        *(qoblib, channel, large, steiner, networks),
+        *(qoblib, mazes, channel, large, steiner, networks),
     )
 }

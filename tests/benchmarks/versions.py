@@ -1,4 +1,4 @@
-"""A version of switchroute in a folder of its own, driven through its public interface alone."""
+"""A version of switchroute in a folder of its own, driven from outside its process."""
 
 import compileall
 import io
@@ -20,6 +20,9 @@ import json, sys, threading, time, switchroute
 from dataclasses import replace
 for job in map(json.loads, sys.stdin):
     instance, events = switchroute.read(job.pop("path")), []
+    if "parameters" in job:
+        from switchroute.routing.parameters import Parameters
+        job["parameters"] = Parameters(**job["parameters"])
     while not events or any("compiling" in getattr(event, "text", "") for event in events):
         events, started = [None], time.perf_counter()
         result = switchroute.solve(instance, progress=events.append, **job)

@@ -1,5 +1,6 @@
 """Divides the search for routings among the heuristics, by their shares of the work."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
@@ -47,8 +48,15 @@ class HeuristicScheduler:
         self, incumbent: Incumbent, shares: Mapping[str, float], random: np.random.Generator
     ) -> None:
         self.incumbent, self.work, self._shares, self._random = incumbent, 0.0, shares, random
-        self._discount = incumbent.encoding.parameters.success_discount
+        self._parameters = incumbent.encoding.parameters
+        self._record, self._work_at_record = math.inf, 0.0
         self._entries = [_entry(*each, incumbent, random) for each in shares.items()]
+
+    @property
+    def promise(self) -> float:
+        """From 1 down to 0, as ever more of the work has come since the last better routing."""
+        fruitful = self._work_at_record + self._parameters.patience
+        return fruitful / max(fruitful, self.work)
 
     def twin(self) -> "HeuristicScheduler":
         """Another, for another thread."""
@@ -61,8 +69,10 @@ class HeuristicScheduler:
         now = entry.due
         spent = entry.heuristic.step(guide, limits) + work.HEURISTIC_CALL
         self.work += spent
+        if run.upper < self._record or not has_routing:
+            self._record, self._work_at_record = run.upper, self.work
         succeeded = run.upper < before
-        entry.due += spent / entry.share * (self._discount if succeeded else 1)
+        entry.due += spent / entry.share * (self._parameters.success_discount if succeeded else 1)
         for waiting in self._entries:
             waiting.due = max(waiting.due, now)
         if succeeded:

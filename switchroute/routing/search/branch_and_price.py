@@ -65,6 +65,7 @@ class BranchAndPrice:
         self._parameters = root.packing.parameters
         self._brancher = Brancher(incumbent.encoding, strategy.split_axes)
         self._tree = SearchTree(_Node(root.best.bound, (), root, record), self._report)
+        self._root_bound, self.gain, self.work = root.best.bound, 0.0, 0.0
 
     def steps(self, shared: SharedState, limits: Limits) -> Iterator[float]:
         """The search on the proof's thread. It finds routings of its own, so the heuristics get
@@ -86,13 +87,15 @@ class BranchAndPrice:
     def _explore(self, limits: Limits, random: np.random.Generator) -> Iterator[float | None]:
         pricer = Pricer(self._packing, limits)
         cuts = MasterCuts(self._incumbent, self._strategy.node_cuts, (), limits)
-        return self._tree.explore(partial(self._evaluate, pricer, cuts, limits, random))
+        for work in self._tree.explore(partial(self._evaluate, pricer, cuts, limits, random)):
+            self.work += work or 0.0
+            yield work
 
     def _cutoff(self) -> float:
         return min(self._run.cutoff, self._packing.trivial_upper_bound) + 1e-6
 
     def _report(self, bound: float) -> None:
-        run = self._run
+        run, self.gain = self._run, bound - self._root_bound
         if bound > self._cutoff() and run.upper == math.inf:
             run.prove_infeasible("the wires do not fit, whichever ways they take")
         run.raise_bound(min(bound, run.cutoff + 1))
@@ -123,7 +126,7 @@ class BranchAndPrice:
         )
         if is_recorded:
             node.record.note(generation.best)
-        if bound <= self._cutoff():
+        if bound <= self._cutoff() and self._parameters.rounds_nodes:
             work += round_master(self._incumbent, Guide(generation), random, limits)
         if bound > self._cutoff():
             return Evaluation(work=work)

@@ -49,12 +49,17 @@ class TargetSearch:
         self._step = self._first_step = max(1.0, math.floor(step))
         self._work_limit, self._last_work = self._parameters.first_work_limit, 0.0
         self._tree: BranchAndCut | None = None
-        self._attempts, self._probed_target = 0, -1.0
+        self._attempts, self._probed_target, self.gain, self.work = 0, -1.0, 0.0, 0.0
         self._interleaving = incumbent.encoding.interleaving if strategy.has("crossing") else None
 
     @property
     def lower(self) -> float:
         return max(self._run.lower, self._settled)
+
+    @property
+    def work_ahead(self) -> float:
+        """What the next attempt may take, once one has failed."""
+        return self._work_limit if self._work_limit > self._parameters.first_work_limit else 0.0
 
     def steps(self, shared: SharedState, limits: Limits) -> Iterator[float]:
         """The search at the root. With hard targets ahead, the heuristics get more beside it."""
@@ -63,12 +68,12 @@ class TargetSearch:
             run.enter("search")
         while not run.closed:
             spent = self.advance(limits)
+            self.gain, self.work = self.gain + self.lower - run.lower, self.work + spent
             if self.lower == run.upper == math.inf:
                 run.prove_infeasible("the search of the whole graph found no routing")
             run.raise_bound(self.lower)
             shared.heuristic_share = parameters.share_beside_targets
-            has_failed = self._work_limit > parameters.first_work_limit
-            if has_failed and 2 * self._step <= run.cutoff - self.lower < math.inf:
+            if self.work_ahead and 2 * self._step <= run.cutoff - self.lower < math.inf:
                 shared.heuristic_share = parameters.share_far_from_proof
             yield spent
 

@@ -9,11 +9,9 @@ import numpy as np
 from switchroute.engine.limits import Limits
 from switchroute.engine.run import Run
 from switchroute.engine.worker_thread import worker_thread
-from switchroute.routing import work
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.scheduler import HeuristicScheduler
-from switchroute.routing.parameters import Parameters
 
 # Yields the work of each node, and None while other threads hold all the nodes there are.
 Explore = Callable[[Limits, np.random.Generator], Iterator[float | None]]
@@ -42,7 +40,7 @@ def beside_heuristics(
         yield from _take_turns(
             proof(shared, run.limits),
             lambda: heuristics.step(shared.guide, run.limits),
-            lambda: shared.heuristic_share,
+            lambda: shared.heuristic_share * heuristics.promise,
             run,
             owed=generation.packing.parameters.heuristics_lead,
         )
@@ -53,7 +51,7 @@ def beside_heuristics(
         for _ in _take_turns(
             proof(shared, limits),
             lambda: second().step(own_copy(shared.guide), limits),
-            lambda: max(0.0, shared.heuristic_share - 1) / 2,
+            lambda: max(0.0, shared.heuristic_share * heuristics.promise - 1) / 2,
             run,
         ):
             pass
@@ -78,19 +76,6 @@ def _take_turns(
         yield spent
 
 
-def by_turns(
-    tree: Iterator[float], targets: Iterator[float], parameters: Parameters
-) -> Iterator[float]:
-    """Two searches for one proof, each of which can close gaps that the other cannot."""
-    owed = parameters.first_tree_work
-    while (spent := next(tree if owed > 0 else targets, None)) is not None:
-        if owed > 0:
-            owed -= max(spent, work.TARGET_CALL)
-        else:  # the tree closes a gap soon or not at all
-            owed += min(spent, parameters.first_work_limit) * parameters.tree_share
-        yield spent
-
-
 class _Worker:
     """The second thread: it runs the heuristics, and beyond their share helps with the tree."""
 
@@ -104,7 +89,8 @@ class _Worker:
         if shared.nodes and self._owed <= 0:
             self._nodes = self._nodes or shared.nodes(limits, self._random)
             if (spent := next(self._nodes)) is not None:
-                self._owed += 2 * spent * shared.heuristic_share  # for both threads' nodes
+                share = shared.heuristic_share * self._heuristics.promise
+                self._owed += 2 * spent * share  # for both threads' nodes
                 return
         spent = self._heuristics.step(shared.guide, limits)
         if shared.nodes:

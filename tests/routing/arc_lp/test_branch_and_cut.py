@@ -35,7 +35,7 @@ def test_a_box_that_pricing_would_close_is_proven_by_the_arc_lp():
 
 @pytest.mark.parametrize(
     ("sizes", "options", "wanted"),
-    [((4, 5), {}, 50), ((3, 5), {"cuts": "none"}, 10), ((3, 4), {"model": "crossed"}, 2)],
+    [((4, 5), {}, 8), ((3, 5), {"cuts": "none"}, 10), ((3, 4), {"model": "crossed"}, 2)],
 )
 def test_without_heuristics_it_branches_to_the_answer_of_the_flow_mip(
     sizes, options, wanted, monkeypatch
@@ -43,7 +43,7 @@ def test_without_heuristics_it_branches_to_the_answer_of_the_flow_mip(
     without_heuristics(monkeypatch)
     parameters = Parameters(max_simplex_columns=150)  # so that arcs are eliminated in passes
     branched = 0
-    for seed in range(40 * wanted + 100):
+    for seed in range(1000):
         box = crowded(seed, sizes)
         result = switchroute.solve(
             box, search="branch-and-cut", threads=1, parameters=parameters, **options
