@@ -38,12 +38,9 @@ class Parameters:
     farkas_steps: int = 200  # steps: the proof needs the trees of least overuse, found slowly
     farkas_penalty: float = 1e6  # tw: so high that the weights no longer count
     max_pricing_steps: int = 500  # steps: only a safeguard, since a stall ends pricing sooner
-    steps_before_cuts: int = 40  # steps: cuts soon give more than further steps would
-    work_before_crossings: float = 2.0  # work: plain prices that converge in it serve CP-SAT
     slow_work: float = 1.0  # work: from here, steps must pay their way against the heuristics
     slow_steps: int = 10  # steps over which that is judged: the bound rises by fits and starts
     min_gap_closed: float = 0.03  # of the gap, in those steps: with less, the routing matters more
-    near_fit: float = 0.05  # wires and units: such a master tells if the bound will round higher
     steps_before_lp_bound: int = 40  # steps: `bounds` needs prices only to pick its first columns
     expensive_via: float = 10  # wires a via: from here, a fraction of a via is a wide gap
     wires_per_via: tuple[int, ...] = (2, 4, 6, 9, 14, 22, 35, 60, 100)  # rebated costs, to try
@@ -111,13 +108,9 @@ class Parameters:
     repairs_share: float = 3.0  # share: and most of their last improvements from this
     with_rules_share: float = 2.0  # share: it stands for both in a window of a chip
     core_problem_share: float = 1.0  # share: CP-SAT is slow, but finds what negotiation misses
-    few_nets_share: float = 1.0  # share: likewise
     success_discount: float = 0.5  # x the work of a success: what has worked goes again sooner
     patience: float = 3.0  # work without a better routing: after it, their share starts to fall
     large_problem: int = 50_000  # nets x nodes: slow schedules then wait for a first routing
-    elite: int = 4  # schedules kept: few, so that restarts stay near what works
-    elite_chance: float = 0.6  # probability of varying one: the rest explores the presets
-    elite_spread: float = 0.4  # log factor: stays near a schedule that worked
     preset_spread: float = 0.6  # log factor: a preset has been tried as it is
     repair_widths: tuple[float, ...] = (2.0, 4.0, 8.0)  # tw of reduced cost: room for detours
     repair_spread: float = 0.5  # log factor: no one schedule suits every repair
@@ -125,15 +118,8 @@ class Parameters:
     repair_temperature: float = 0.3  # tw: the mean worsening that a walk of repairs accepts
     max_worsening: float = 3.0  # tw above the walk's best: from further off it seldom returns
     repair_stall_limit: int = 8  # fruitless repairs a net: then another start is better
-    kick_chance: float = 0.7  # probability of a kick, once each net has failed a small move
-    max_hills: int = 3  # a kick: more would leave nothing of the net's way
-    hill_heights: tuple[float, float] = (0.9, 6.0)  # tw: from a nudge to a wall
-    hill_radius: float = 0.2  # x the tree's length at most: blocks one stretch of it
-    move_present_cost: float = 0.3  # tw at most: in a small move the net ignores its rivals
-    kick_present_cost: float = 2.0  # tw at most: a kicked net upsets only a few
+    move_present_cost: float = 0.3  # tw at most: in its move the net ignores its rivals
     min_detour: float = 0.1  # tw added to each net's detour: so every net gets its turn
-    first_group: int = 4  # nets solved exactly together: CP-SAT mostly settles that many
-    group_steps: int = 20  # pricing steps: mostly enough to rule out a gain without CP-SAT
     exact_work: float = 0.3  # work for CP-SAT a try: it succeeds early or not at all
     exact_work_with_cuts: float = 0.1  # work: the core problem is then much tighter
     exact_work_growth: float = 1.3  # factor after a time-out: a hard core is settled in the end
@@ -157,7 +143,6 @@ class Parameters:
     flat_nets: float = 0.75  # of the nets on one rim: branching on their vias then settles most
     max_lead: float = 5.0  # x the work of the other search, which may yet be the one to finish
     max_drawing_steps: int = 200_000  # spokes traced, for a planar drawing: about half a second
-    max_winding_paths: int = 60  # paths on one layer: CP-SAT gets an equation for each pair
     max_recorded_nodes: int = 200  # nodes: without --certify, a proof stays near a megabyte
     max_warm_nodes: int = 300  # open nodes: later ones share an ancestor's master, to save memory
     root_stall_rounds: int = 8  # rounds without gain: then branch-and-cut had better branch
@@ -166,7 +151,6 @@ class Parameters:
     first_target_step: float = 0.5  # tw: near targets leave few arcs, so their proofs are quick
     first_work_limit: float = 3.0  # work on a target: most are settled within it
     work_limit_growth: float = 3.0  # factor after a failure: restarts then waste a third at most
-    probe_work: float = 0.08  # x the work limit: a routing that exists is mostly found at once
     cheap_proof: float = 0.09  # work: after so cheap a proof, the step between targets doubles
     slow_growth: float = 1.5  # x the last proof's work: it doubles after such a proof too
     nearly_all_arcs: float = 0.9  # of the allowed arcs: a target then saves nothing over none
@@ -188,10 +172,6 @@ class Parameters:
     share_beside_tree: float = 0.5  # share: without blossoms, nodes lead to routings less often
     share_beside_via_count: float = 0.5  # share: the guide is poor until the vias are counted
     work_before_branching: float = 0.03  # work: the root's new prices often lead to an optimum
-    wide_gap: float = 8.0  # tw: more than branch-and-price is likely to close
-    wide_gap_factor: float = 7.0  # x the share: the routing is then what can still improve
-    share_beside_targets: float = 1.0  # share: a better routing spares the last, hardest target
-    share_far_from_proof: float = 3.0  # share: with hard targets ahead, likewise
     conflict_work: float = 1.0  # work a net left out: explaining should not outlast the proof
 
     # The search for the fewest tracks, and the assignment of nets to them.

@@ -27,7 +27,6 @@ from switchroute.routing.strategy import (
     BRANCH_AND_CUT,
     BRANCH_AND_PRICE,
     BY_TURNS,
-    NO_SEARCH,
     Strategy,
     choose,
 )
@@ -55,11 +54,8 @@ def stages(incumbent: Incumbent, strategy: Strategy, any_routing: bool = False) 
         return
     if strategy.certifies and not all(encoding.packing.plans):
         run.notice("warning: a net has too many pins for its bound to be checked")
-
-    if implied := [each.kind for each in strategy.root_cuts if each.is_implied]:
-        run.notice(
-            f"implied by the tree master, so never violated: {', '.join(implied)}", detail=True
-        )
+    if implied := ", ".join(each.kind for each in strategy.root_cuts if each.is_implied):
+        run.notice(f"implied by the tree master, so never violated: {implied}", detail=True)
 
     # Solve the master LP. From here on, the heuristics run beside every stage.
     run.enter("lp")
@@ -108,5 +104,5 @@ def stages(incumbent: Incumbent, strategy: Strategy, any_routing: bool = False) 
 def side_solve(incumbent: Incumbent, any_routing: bool = False) -> Iterator[float]:
     """The stages for a related problem, under its own strategy; none if it is too large."""
     strategy = choose(incumbent.encoding, incumbent.run.options)
-    if strategy.search.name != NO_SEARCH:
+    if strategy.prices:
         yield from stages(incumbent, strategy, any_routing)

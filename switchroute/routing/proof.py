@@ -186,9 +186,8 @@ class Prover:
             if (prices := node.prices) and prices.bound >= bound:
                 first = len(prices.resources)
                 scales = np.append(np.ones(first), [cut.witness.scale for cut in prices.cuts])
-                amounts, denominator = self._scale.over_one_denominator(
-                    (prices.amounts / scales).tolist()
-                )
+                scaled = (prices.amounts / scales).tolist()
+                amounts, denominator = self._scale.over_one_denominator(scaled)
                 resources = map(packing.nodes_of, prices.resources.tolist())
                 numbers = [cuts.setdefault(cut, len(cuts)) for cut in prices.cuts]
                 yield {

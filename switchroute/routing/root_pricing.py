@@ -7,7 +7,6 @@ from contextlib import ExitStack
 from functools import partial
 
 from switchroute.engine.limits import Limits
-from switchroute.engine.scale import round_up
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.head_start import HeadStart
@@ -74,15 +73,10 @@ class RootPricing:
         return before > bounds[0] and now - before < self._parameters.min_gap_closed * gap
 
     def _is_worth_a_step(self, root: ColumnGeneration) -> bool:
-        """Plain prices give way where better ones follow."""
-        master, given, strategy = root.master, self._parameters, self._strategy
-        most = given.steps_before_via_count if strategy.via_costs else given.max_pricing_steps
-        if root.converged or root.steps == most:
-            return False
-        if root.work > strategy.work_before_cuts and root.steps >= given.steps_before_cuts:
-            will_round_higher = round_up(root.best.bound) < master.cost - given.near_fit
-            return master.overuse < given.near_fit and will_round_higher
-        return True
+        """With expensive vias, plain prices soon give way to better ones."""
+        given, counts_vias = self._parameters, bool(self._strategy.via_costs)
+        most = given.steps_before_via_count if counts_vias else given.max_pricing_steps
+        return not root.converged and root.steps < most
 
     def _look_for_routings(self, root: ColumnGeneration) -> None:
         """Early prices are poor guides, but where steps are slow a first routing cannot wait."""

@@ -14,7 +14,7 @@ from switchroute.routing.problem.encoding import encode
 from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.models import routing_model
 from switchroute.routing.problem.routing_graph import RoutingGraph
-from switchroute.routing.strategy import NO_SEARCH, choose
+from switchroute.routing.strategy import choose
 from switchroute.routing.warm_up import help_with_compiling
 
 Routable = Switchbox | Channel | GraphPacking | RoutingGraph
@@ -49,7 +49,7 @@ def _route(instance: Routable, run: Run, start: Result | None, parameters: Param
         encoding.offer_edges(encoding.edges_of(nets), run)
     strategy = choose(encoding, run.options)
     run.follow(strategy.record)
-    if strategy.search.name == NO_SEARCH:
+    if not strategy.prices:
         from switchroute.routing.unpriced import route_unpriced
 
         return route_unpriced(encoding, run, nets)

@@ -37,13 +37,16 @@ class Strategy:
     root_cuts: tuple[CutClass, ...] = ()  # those of every round at the root
     reserve: tuple[CutClass, ...] = ()  # those that wait there for a stall
     node_cuts: tuple[CutClass, ...] = ()
-    work_before_cuts: float = math.inf  # from here, plain pricing gives way to them
     split_axes: tuple[int, ...] = ()  # along which a branch may part a Steiner point's places
     via_costs: tuple[int, ...] = ()  # to price at, once the vias are counted
     heuristics: Mapping[str, float] = field(default_factory=dict)  # their shares among each other
     share_beside_cuts: float = 1.0
     share_beside_tree: float = 1.0
     certifies: bool = False  # every step must leave a proof
+
+    @property
+    def prices(self) -> bool:
+        return self.search.name != NO_SEARCH
 
     def has(self, kind: str) -> bool:
         return any(each.kind == kind for each in self.cuts)
@@ -73,7 +76,6 @@ def choose(encoding: Encoding, options: Options) -> Strategy:
         shares = {"WithRules": parameters.with_rules_share}
     if not on_arc_lp:  # the papers' method never calls CP-SAT
         shares["CoreProblem"] = parameters.core_problem_share
-        shares["FewNets"] = parameters.few_nets_share * (not encoding.model.design_rules)
 
     return Strategy(
         _search(encoding, options, has_blossoms, has_crossings),
@@ -81,9 +83,6 @@ def choose(encoding: Encoding, options: Options) -> Strategy:
         root_cuts=cuts if is_named and not options.certify else tuple(at_nodes),
         reserve=tuple(each for each in useful if each not in at_nodes),
         node_cuts=tuple(at_nodes),
-        work_before_cuts=(
-            0.0 if has_blossoms else parameters.work_before_crossings if has_crossings else math.inf
-        ),
         split_axes=(X, Y) if has_blossoms else () if encoding.free_grid is None else (LAYER,),
         via_costs=_via_costs(encoding),
         heuristics={name: share for name, share in shares.items() if share},

@@ -19,8 +19,8 @@ from tests.benchmarks.scoreboard import FAMILIES
 from tests.benchmarks.tables import header, line
 from tests.benchmarks.versions import Version, install_working_tree
 
-BOXES = "knock-knee generated manhattan aligned crossed qoblib mazes"
-FREE_LAYERS = "crossed qoblib"
+BOXES = "knock-knee generated manhattan aligned crossed qoblib unproven mazes"
+FREE_LAYERS = "crossed qoblib unproven"
 
 
 def without_class(kind):
@@ -32,29 +32,20 @@ PARTS = {
     "restarts": ({"restarts_share": 0}, BOXES),
     "repairs": ({"repairs_share": 0}, BOXES),
     "core-problem": ({"core_problem_share": 0}, BOXES),
-    "few-nets": ({"few_nets_share": 0}, BOXES),
     "rounding": ({"rounds_nodes": False}, "knock-knee generated qoblib"),
-    "kicks": ({"kick_chance": 0}, "manhattan aligned crossed qoblib large"),
-    "elite": ({"elite_chance": 0}, "manhattan aligned crossed qoblib large"),
     "critical-cut": (without_class("critical-cut"), "knock-knee generated manhattan"),
     "blossom": (without_class("blossom"), "knock-knee generated"),
     "crossing": (without_class("crossing"), f"{FREE_LAYERS} mazes"),
     "ladder": (without_class("ladder"), FREE_LAYERS),
     "glop": ({"simplex_share": 0}, "knock-knee generated"),
-    "early-cuts": ({"steps_before_cuts": inf}, "knock-knee generated crossed qoblib"),
-    "near-fit": ({"near_fit": 0}, "knock-knee generated qoblib"),
     "crawl": ({"slow_work": inf}, "large channel"),
     "head-start": ({"sparse_from": inf}, "aligned large channel"),
-    "overdue": ({"first_routing_due": inf}, "aligned crossed qoblib channel"),
+    "overdue": ({"first_routing_due": inf}, "aligned crossed qoblib unproven channel"),
     "urgent-presets": ({"large_problem": inf}, "aligned crossed qoblib large"),
     "via-count": ({"expensive_via": inf}, "aligned"),
     "planarity": ({"max_drawing_steps": 0}, "mazes"),
-    "windings": ({"max_winding_paths": 0}, "mazes"),
     "dives": ({"dive_gap": -inf}, "generated qoblib"),
     "flat-nets": ({"flat_nets": 1}, "qoblib"),
-    "probes": ({"probe_work": 1}, "manhattan aligned crossed"),
-    "wide-gap": ({"wide_gap": inf}, "crossed large channel"),
-    "far-from-proof": ({"share_far_from_proof": 1}, "aligned crossed mazes"),
     "patience": ({"patience": 1e9}, "generated qoblib"),
 }
 

@@ -20,10 +20,13 @@ import click
 import switchroute
 from switchroute.engine.scale import round_up
 from switchroute.routing.parameters import Parameters
+from tests.benchmarks.scoreboard import Case
 from tests.benchmarks.tables import DATA, PUBLISHED, header, line
-from tests.routing.boxes import classic, generated_boxes, layered
+from tests.benchmarks.versions import Version, install_revision, install_working_tree
+from tests.routing.boxes import INSTANCES, classic, generated_boxes, layered
 from tests.routing.solving import encoded, root_loop
 
+RELEASE = "57744a1"
 STAND_IN = "terminal-intensive-standin"
 MANHATTAN = dict(zip(PUBLISHED, (469, 461, None, None, 469, 343), strict=True))
 ALIGNED = dict(zip(PUBLISHED, (526, 522, 471, 485, 504, 390), strict=True))
@@ -190,6 +193,18 @@ def crossed():
         line(name, optimum, *run.cells, run.found_after)
 
 
+def by_turns():
+    """The default search against the quickest that the last release had for this box."""
+    header("crossed augmented-dense, warm", "seed", "s", f"{RELEASE} with --certify, s")
+    case = Case(INSTANCES / "layered" / "augmented-dense.sbx", 600, options={"model": "crossed"})
+    with Version(install_working_tree()) as new, Version(install_revision(RELEASE)) as old:
+        for seed in range(3):
+            now, before = new.solve(case, seed=seed), old.solve(case, seed=seed, certify=True)
+            yield is_proven(now, CROSSED["augmented-dense"])
+            yield now.seconds <= 1.3 * before.seconds
+            line(seed, now.seconds, before.seconds)
+
+
 def open_boxes():
     header("crossed, open boxes", "box", "published", "status", "lower", "upper", "s", "MB")
     for name, (bound, record, goal) in RECORDS.items():
@@ -214,7 +229,8 @@ def qoblib():
 
 
 BUNDLED = [table3, classes, branch_and_cut, manhattan]
-PARTS = {part.__name__: part for part in (*BUNDLED, aligned, crossed, open_boxes, qoblib)}
+LAYERED = [aligned, crossed, by_turns, open_boxes, qoblib]
+PARTS = {part.__name__: part for part in (*BUNDLED, *LAYERED)}
 
 
 @click.command(help=__doc__)

@@ -76,6 +76,18 @@ def qoblib(_):
     return [Case(DATA / "qoblib" / f"stp_{name}", 6) for name in names]
 
 
+def unproven(_):
+    """Too hard for their limit, so that the routing and the bound at the end are what counts."""
+    crossed = {"difficult": 2, "more-difficult": 2, "sb11-20-7": 1, "sb40-56": 1}
+    qoblib = "s030_l2_t5_h1_rs24098", "s030_l3_t5_h1_rs24098", "s030_l4_t4_h2_rs97531"
+    return [
+        *(_layered(name, "crossed", 8, seeds) for name, seeds in crossed.items()),
+        *(Case(DATA / "qoblib" / f"stp_{name}", 8) for name in qoblib),
+        _layered("sb11-20-7", "aligned", 8),
+        Case(DATA / "maze" / "stdcell.infile", 8),
+    ]
+
+
 def mazes(_):
     names = "impossible2", "kuma", "misty", "oswald", "rusty", "stanley", "sydney", "temp", "wavy"
     return [Case(DATA / "maze" / f"{name}.infile", 5) for name in names]
@@ -109,6 +121,6 @@ FAMILIES = {
     family.__name__.replace("_", "-"): family
     for family in (
         *(knock_knee, processes, manhattan, aligned, crossed, generated),
-        *(qoblib, mazes, channel, large, steiner, networks),
+        *(qoblib, unproven, mazes, channel, large, steiner, networks),
     )
 }

@@ -52,11 +52,8 @@ def root_loop(encoding, run):
         pass
     plain = generation.best.bound
     if not generation.best.proves_infeasible:
-        incumbent, strategy, given = (
-            Incumbent(encoding, run),
-            choose(encoding, run.options),
-            encoding.parameters,
-        )
+        incumbent, given = Incumbent(encoding, run), encoding.parameters
+        strategy = choose(encoding, run.options)
         master = TreeMaster(
             generation,
             given.near_optimal / 2,
@@ -64,9 +61,6 @@ def root_loop(encoding, run):
             MasterLp(incumbent),
         )
         cuts = MasterCuts(incumbent, strategy.root_cuts, strategy.reserve, run.limits)
-        list(
-            cuts.tighten(
-                master, RoundLimit(given.root_rounds, given.stall_rounds, given.min_round_gain)
-            )
-        )
+        limit = RoundLimit(given.root_rounds, given.stall_rounds, given.min_round_gain)
+        list(cuts.tighten(master, limit))
     return plain, generation

@@ -159,7 +159,9 @@ def as_packing(box, layers=2):
 def test_a_graph_with_grid_coordinates_gets_crossing_cuts():
     result = switchroute.solve(as_packing(layered("modified-dense"), 3), threads=1)
     assert (result.status, result.upper_bound) == ("optimal", 479)
-    assert result.cuts["crossing"] and result.cuts["ladder"]
+    assert result.cuts["crossing"] and "ladder" in result.strategy.cuts
+    result = switchroute.solve(as_packing(layered("dense"), 3), cuts=("crossing",), threads=1)
+    assert result.upper_bound == 464 and result.cuts["ladder"]
     for seed in range(12):
         box = board(seed)
         assert switchroute.solve(as_packing(box)).upper_bound == flow_mip(box, "crossed"), seed

@@ -41,10 +41,8 @@ def lp_bound(encoding: Encoding, run: Run, directed: bool) -> None:
     if CLASSES["critical-cut"] in classes:
         packing = replace(packing, allowed=fix_behind_critical_cuts(encoding))
     run.enter("lp")
-    incumbent, generation = (
-        Incumbent(encoding, run.side_run()),
-        ColumnGeneration(packing, run.limits),
-    )
+    incumbent = Incumbent(encoding, run.side_run())
+    generation = ColumnGeneration(packing, run.limits)
     if list(generation.converge(given.steps_before_lp_bound)):
         guide = Guide(generation)
         incumbent.note_conflicts(guide.master.sample(run.random))
@@ -85,9 +83,8 @@ def _whole_lp(
 ) -> CutLoop[LinearProgram]:
     """The prices and a routing only choose the first columns; the rest are priced in."""
     packing = generation.packing
-    first = incumbent.arcs() | generation.best.within(
-        packing.parameters.first_columns * packing.typical_weight
-    )
+    width = packing.parameters.first_columns * packing.typical_weight
+    first = incumbent.arcs() | generation.best.within(width)
     if not directed:
         first |= first[:, packing.graph.twin]
     columns = ArcColumns(packing, packing.allowed, directed)

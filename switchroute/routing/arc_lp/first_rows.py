@@ -53,15 +53,11 @@ def straight_cuts(columns: ArcColumns, place: Ints) -> Iterator[Cut]:
     """Every horizontal and vertical cut between pins of a net; `place` is each node's x and y."""
     for part, column in zip(columns.parts, columns.of_arc, strict=True):
         for position in place[part.nodes].T:
-            pins, tail, head = (
-                position[v] for v in (part.terminals, part.graph.tail, part.graph.head)
-            )
+            pins = position[part.terminals]
+            tail, head = position[part.graph.tail], position[part.graph.head]
             for line in range(pins.min(), pins.max()):
-                away = (
-                    (tail <= line) & (head > line)
-                    if pins[0] <= line
-                    else (tail > line) & (head <= line)
-                )
+                before, after = (tail, head) if pins[0] <= line else (head, tail)
+                away = (before <= line) & (after > line)
                 yield Cut.at_least("steiner-cut", column[away & (column >= 0)])
 
 

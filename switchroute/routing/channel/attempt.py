@@ -29,10 +29,8 @@ class TrackAttempt:
     ) -> None:
         self._channel, self.tracks, self._density = channel, tracks, density
         self.run = run.side_run(partial(check_solution, channel, run.options, tracks=tracks))
-        self.encoding, self._parameters = (
-            encode(channel.box(tracks), self.run, parameters),
-            parameters,
-        )
+        self.encoding = encode(channel.box(tracks), self.run, parameters)
+        self._parameters = parameters
         self.run.raise_bound(self.encoding.distance_bound())
         self.roomier: TrackAttempt | None = None
         self._doglegs, self._squeezes = self._assign_tracks(), self._squeeze()

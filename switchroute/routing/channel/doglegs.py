@@ -67,9 +67,8 @@ def left_edge(pins: Ints, tracks: int, seed: int) -> Assignment:
     high = np.full(nets, -2)
     present = np.empty(2 * tracks + 2, np.int64)
     scratch = np.empty(2 * columns, np.int64), np.empty((columns, 2))
-    return Assignment(
-        net_on, pins, overlap, wire, weight, low, high, present, *scratch, np.array([seed])
-    )
+    state = np.array([seed])
+    return Assignment(net_on, pins, overlap, wire, weight, low, high, present, *scratch, state)
 
 
 def remove_overlaps(assignment: Assignment, moves: int, parameters: Parameters) -> bool:
@@ -116,9 +115,8 @@ def _measure(state: Assignment, column: int) -> tuple[float, float]:
         low, high = state.low[state.present[index]], state.high[state.present[index]]
         wire += 1 + (high - low) / tracks
         for other in range(index + 1, count):
-            shared = min(high, state.high[state.present[other]]) - max(
-                low, state.low[state.present[other]]
-            )
+            rival = state.present[other]
+            shared = min(high, state.high[rival]) - max(low, state.low[rival])
             overlap += 1 + shared / tracks if shared >= 0 else 0.0
         state.low[state.present[index]], state.high[state.present[index]] = tracks + 1, -2
     return overlap, wire
@@ -150,10 +148,8 @@ def _end_of_stretch(state: Assignment, column: int, step: int, one: int, other: 
 @inner
 def _swap(state: Assignment, first: int, last: int, one: int, other: int) -> None:
     for gap in range(first + 1, last + 1):
-        state.net_on[gap, one], state.net_on[gap, other] = (
-            state.net_on[gap, other],
-            state.net_on[gap, one],
-        )
+        net = state.net_on[gap, one]
+        state.net_on[gap, one], state.net_on[gap, other] = state.net_on[gap, other], net
 
 
 @inner
@@ -176,18 +172,15 @@ def _try_move(state: Assignment, settings: _Settings, column: int) -> None:
         ):
             overlap, wire = _measure(state, each)
             state.columns[count], state.trial[count, 0], state.trial[count, 1] = each, overlap, wire
-            change += state.weight[each] * (overlap - state.overlap[each]) + settings.wire_cost * (
-                wire - state.wire[each]
-            )
+            more_wire = settings.wire_cost * (wire - state.wire[each])
+            change += state.weight[each] * (overlap - state.overlap[each]) + more_wire
             count += 1
     if change > 0 and _draw(state, 1 << 20) >= math.exp(-change / settings.temperature) * (1 << 20):
         _swap(state, first, last, one, other)
         count = 0
     for index in range(count):
-        state.overlap[state.columns[index]], state.wire[state.columns[index]] = (
-            state.trial[index, 0],
-            state.trial[index, 1],
-        )
+        state.overlap[state.columns[index]] = state.trial[index, 0]
+        state.wire[state.columns[index]] = state.trial[index, 1]
 
 
 @kernel
@@ -209,8 +202,7 @@ def _search(state: Assignment, settings: _Settings) -> int:
             for column in range(columns):
                 fading = (state.weight[column] - 1) * settings.weight_decay
                 state.weight[column] += step * ((state.overlap[column] > 0) - fading)
-        near = state.columns[columns + _draw(state, conflicts)] + (move % 2) * (
-            _draw(state, 41) - 20
-        )
+        near = state.columns[columns + _draw(state, conflicts)]
+        near += (move % 2) * (_draw(state, 41) - 20)
         _try_move(state, settings, min(max(near, 0), columns - 1))
     return conflicts

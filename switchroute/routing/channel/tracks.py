@@ -55,9 +55,8 @@ class _TrackSearch:
     def attempt(self, tracks: int) -> TrackAttempt:
         if tracks not in self._attempts:
             self._run.enter(f"{tracks} tracks")
-            self._attempts[tracks] = TrackAttempt(
-                self._channel, tracks, self._density, self._run, self._parameters
-            )
+            given = self._channel, tracks, self._density, self._run, self._parameters
+            self._attempts[tracks] = TrackAttempt(*given)
         return self._attempts[tracks]
 
     def pursue(self, tracks: int, work: float) -> bool:
@@ -70,9 +69,8 @@ class _TrackSearch:
         if routable:
             run.adopt(self._attempts[tracks].run, tracks)
             run.notice(f"routed in {tracks} tracks")
-            self._attempts = {
-                n: each for n, each in self._attempts.items() if tracks - 2 < n <= tracks
-            }
+            attempts = self._attempts.items()
+            self._attempts = {n: each for n, each in attempts if tracks - 2 < n <= tracks}
         elif routable is False:
             if tracks >= self._least:
                 self._least, self._refutation = tracks + 1, self._attempts[tracks].run.evidence
@@ -111,11 +109,8 @@ class _TrackSearch:
         while run.tracks is not None and self._least < run.tracks:
             best = self.attempt(run.tracks - 1).roomier = self._attempts[run.tracks]
             if not self.pursue(run.tracks - 1, work):
-                share = (
-                    self._parameters.share_of_small_best
-                    if best.is_small
-                    else self._parameters.share_of_best
-                )
+                given = self._parameters
+                share = given.share_of_small_best if best.is_small else given.share_of_best
                 best.improve(work * share)
                 run.adopt(best.run, run.tracks)
                 work = min(2 * work, self._parameters.max_track_work)

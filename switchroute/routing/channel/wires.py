@@ -14,12 +14,8 @@ _VERTICAL, _HORIZONTAL, _SECOND_VERTICAL = range(3)
 def pin_rows(channel: Channel, encoding: Encoding) -> Ints:
     """Each column's top and bottom net, of those that need a wire."""
     number = {name: net for net, name in enumerate(encoding.names)}
-    return np.array(
-        [
-            [number.get(name, NO_NET) for name in pair]
-            for pair in zip(channel.top, channel.bottom, strict=True)
-        ]
-    )
+    pairs = zip(channel.top, channel.bottom, strict=True)
+    return np.array([[number.get(name, NO_NET) for name in pair] for pair in pairs])
 
 
 def has_two_vertical_layers(encoding: Encoding) -> bool:
@@ -35,14 +31,12 @@ def edges_of(assignment: Assignment, encoding: Encoding) -> list[Ints]:
     parts = [_steps(net, gap - 1, track + 1, _HORIZONTAL, X)]
     # Where each net's horizontal wire meets a vertical one.
     column, row, net = np.append(gap - 1, gap), np.tile(track + 1, 2), np.tile(net, 2)
-    meets = (net_on[column, row - 1] != net_on[column + 1, row - 1]) | (
-        pins[column] == net[:, None]
-    ).any(axis=1)
+    meets = net_on[column, row - 1] != net_on[column + 1, row - 1]
+    meets |= (pins[column] == net[:, None]).any(axis=1)
     pin_column, side = np.nonzero(pins != NO_NET)
     column, row = np.append(column[meets], pin_column), np.append(row[meets], side * bottom)
-    keys, wire = np.unique(
-        column * nets + np.append(net[meets], pins[pin_column, side]), return_inverse=True
-    )
+    owner = np.append(net[meets], pins[pin_column, side])
+    keys, wire = np.unique(column * nets + owner, return_inverse=True)
     low, high = np.full(len(keys), bottom), np.zeros(len(keys), np.int64)
     np.minimum.at(low, wire, row)
     np.maximum.at(high, wire, row)
@@ -51,11 +45,8 @@ def edges_of(assignment: Assignment, encoding: Encoding) -> list[Ints]:
     lowest_from_top[column[low == 0]] = high[low == 0]
     is_raised = (low > 0) & (low <= lowest_from_top[column])
     layer, length = np.where(is_raised, _SECOND_VERTICAL, _VERTICAL), high - low
-    parts.append(
-        _steps(
-            net.repeat(length), column.repeat(length), ranges(low, length), layer.repeat(length), Y
-        )
-    )
+    place = column.repeat(length), ranges(low, length), layer.repeat(length)
+    parts.append(_steps(net.repeat(length), *place, Y))
     is_on_track = (row > 0) & (row < bottom)
     via, row = wire[is_on_track], row[is_on_track]
     parts.append(_steps(net[via], column[via], row, np.minimum(layer[via], _HORIZONTAL), LAYER))

@@ -57,10 +57,8 @@ class ColumnGeneration:
     @property
     def converged(self) -> bool:
         """Whether further steps would gain next to nothing."""
-        settled = (
-            self.is_within(self._parameters.accuracy)
-            or self._stalled_steps > self._parameters.stall_steps
-        )
+        has_stalled = self._stalled_steps > self._parameters.stall_steps
+        settled = has_stalled or self.is_within(self._parameters.accuracy)
         return self.best.proves_infeasible or (settled and not self._farkas_steps_left)
 
     def converge(self, max_steps: int) -> Iterator[float]:
@@ -87,12 +85,9 @@ class ColumnGeneration:
         typical, record = self.packing.typical_weight, self._record
         latest = self._generate(self._penalty, update_multipliers=True)
         gain = (latest.bound - record) / typical
-        self._stalled_steps = (
-            0 if gain > self._parameters.min_step_gain else self._stalled_steps + 1
-        )
-        penalty = self._penalty * (
-            self._parameters.penalty_growth if gain > 0 else self._parameters.penalty_decay
-        )
+        given = self._parameters
+        self._stalled_steps = 0 if gain > given.min_step_gain else self._stalled_steps + 1
+        penalty = self._penalty * (given.penalty_growth if gain > 0 else given.penalty_decay)
         highest = self._parameters.max_penalty * max(1, latest.prices.max() / typical)
         self._penalty = min(max(self._parameters.min_penalty, penalty), highest)
 
@@ -122,9 +117,8 @@ class ColumnGeneration:
         child.master, child._pricer = copy.copy(self.master), pricer
         child.work, child.has_routing = 0.0, False
         packing, prices = restrict(self.packing), self.master.prices
-        child.best = child._retarget(
-            packing, np.pad(prices, (0, len(packing.limits) - len(prices)))
-        )
+        new_rows = len(packing.limits) - len(prices)
+        child.best = child._retarget(packing, np.pad(prices, (0, new_rows)))
         return child
 
     def dismiss_helper(self) -> None:
@@ -137,10 +131,8 @@ class ColumnGeneration:
 
     def add_cuts(self, cuts: Sequence[Cut]) -> list[Cut]:
         """Go on with these cuts. Those that have no dual and much slack leave, and are returned."""
-        packing, (prices, duals) = (
-            self.packing,
-            np.split(self.master.prices, [self.packing.resources]),
-        )
+        packing = self.packing
+        prices, duals = np.split(self.master.prices, [packing.resources])
         present = packing.cuts.cuts if packing.cuts else ()
         slack = packing.limits[len(prices) :] - self.master.cut_loads
         stays = (duals > 0) | (slack < self._parameters.max_kept_slack)

@@ -51,9 +51,8 @@ class NetBound:
         self.plan = plan = packing.exact_plan(net, graph.nodes)
         self._table: JoinTable | SteinerTable | None = None
         if plan and layers and net in costs.joins:
-            self._table = JoinTable(
-                DoubledGraph(graph, layers), cost, terminals, plan, costs.joins[net], point_cost
-            )
+            doubled = DoubledGraph(graph, layers)
+            self._table = JoinTable(doubled, cost, terminals, plan, costs.joins[net], point_cost)
         elif plan:
             self._table = SteinerTable(graph, cost, terminals, plan, point_cost)
         if self._table:

@@ -38,16 +38,10 @@ def cheapest_large_tree(packing: Packing, net: int, cost: Floats, limits: Limits
     edges = np.flatnonzero(on_edge < np.inf)
     scale = 2.0 ** (PRICE_BITS + 3) / 2 ** np.floor(np.log2(packing.typical_weight))
     one, other = (ends[edges].tolist() for ends in graph.ends)
-    weighted = WeightedGraph(
-        tuple(range(graph.nodes)),
-        tuple(zip(one, other, np.floor(on_edge[edges] * scale).tolist(), strict=True)),
-    )
-    problem = SteinerProblem(
-        "net",
-        weighted,
-        tuple(terminals.tolist()),
-        dict(enumerate(np.floor(on_node * scale).tolist())),
-    )
+    whole = tuple(zip(one, other, np.floor(on_edge[edges] * scale).tolist(), strict=True))
+    weighted = WeightedGraph(tuple(range(graph.nodes)), whole)
+    node_weights = dict(enumerate(np.floor(on_node * scale).tolist()))
+    problem = SteinerProblem("net", weighted, tuple(terminals.tolist()), node_weights)
     run = Run(problem.name, Options("steiner"), check=lambda solution: None)
     run.limits = limits
     steiner.solve(problem, run, None)

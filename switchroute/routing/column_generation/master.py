@@ -145,10 +145,9 @@ class RestrictedMaster:
         usage = weights.repeat(columns.size) * columns.amounts
         over = np.bincount(columns.rows, usage, len(columns.room)) - columns.room
         point = _Point(weights, np.empty(len(weights)), over, self._multipliers + penalty * over)
-        period = (
-            self.parameters.sweeps_per_update if update_multipliers else self.parameters.sweeps + 1
-        )
-        _minimise(columns, point, np.zeros(len(over)), penalty, self.parameters.sweeps, period)
+        sweeps = self.parameters.sweeps
+        period = self.parameters.sweeps_per_update if update_multipliers else sweeps + 1
+        _minimise(columns, point, np.zeros(len(over)), penalty, sweeps, period)
         if update_multipliers:
             self._multipliers = np.maximum(point.prices - penalty * over, 0)
         self.prices = self._multipliers if update_multipliers else np.maximum(point.prices, 0)
@@ -158,9 +157,8 @@ class RestrictedMaster:
         order = np.lexsort((np.where(weights > 0, -np.inf, point.priced_cost), net))
         last = first + np.add.reduceat(weights > 0, first) + self.parameters.spare_columns
         self._useful = order[np.arange(len(order)) < last[net]]
-        return work.master_sweeps(
-            self.parameters.sweeps, len(columns.rows)
-        ) + work.cut_coefficients(*self._loads.shape)
+        upkeep = work.cut_coefficients(*self._loads.shape)
+        return work.master_sweeps(sweeps, len(columns.rows)) + upkeep
 
 
 @kernel

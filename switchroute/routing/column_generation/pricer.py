@@ -117,10 +117,8 @@ class Pricer:
             apart = [net for net in members.tolist() if not plan or net in costs.joins]
             if plan:
                 together = np.setdiff1d(members, apart) if apart else members
-                prices = costs.arcs, costs.points.ravel()
-                solve_nets(
-                    graph, *prices, nets, together, plan, lane.tables, answers, packing.has_walks
-                )
+                prices, walks = (costs.arcs, costs.points.ravel()), packing.has_walks
+                solve_nets(graph, *prices, nets, together, plan, lane.tables, answers, walks)
             for net in apart:
                 self._solve_apart(net, packing, costs, answers)
 

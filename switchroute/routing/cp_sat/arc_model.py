@@ -18,7 +18,6 @@ from switchroute.routing import work
 from switchroute.routing.column_generation.lagrangian import SAFELY_BELOW, LagrangianBound, NetBound
 from switchroute.routing.cp_sat.rules import RuleClauses
 from switchroute.routing.cp_sat.sat import SatModel, grouped, negated
-from switchroute.routing.cp_sat.windings import Path, add_windings
 from switchroute.routing.problem.interleaving import Interleaving
 
 _RESOLUTION = 2000  # parts of the slack: rounding to them loses next to nothing
@@ -78,7 +77,6 @@ class ArcModel:
             surviving &= plain.surviving(target)
         if chosen is not None:
             surviving &= chosen
-        self._paths: list[Path] = []
         self._nets = [self._add_net(net, arcs) for net, arcs in enumerate(surviving)]
         taken, self._variables = map(np.concatenate, zip(*self._nets, strict=True))
         self._add_capacities(taken)
@@ -87,13 +85,6 @@ class ArcModel:
             self._rules = RuleClauses(self._model, self._packing, taken, self._variables)
         if interleaving:
             self._add_crossings(interleaving)
-            if (
-                interleaving.is_one_layer
-                and len(self._paths) <= self._packing.parameters.max_winding_paths
-            ):
-                add_windings(
-                    self._model, self._packing.graph, interleaving.coordinates, self._paths
-                )
         if target < math.inf:
             variables, factors = self._cost
             self._model.linear(variables, factors, most=int(target) - self._full_cost)
@@ -148,9 +139,8 @@ class ArcModel:
         plan = packing.exact_plan(net, graph.nodes)
         self._work += work.sat_net(plan, len(terminals), graph.nodes) * len(self._identities)
         reduced = [(each, each.reduced_costs(net, part)) for each in self._identities]
-        on_path = np.all(
-            [np.isfinite(cost) & (cost <= each.slack) for each, cost in reduced], axis=0
-        )
+        fits = [np.isfinite(cost) & (cost <= each.slack) for each, cost in reduced]
+        on_path = np.all(fits, axis=0)
         in_tree = np.flatnonzero(on_path.any(axis=0))
         tree = np.full(graph.arcs, -1)
         tree[in_tree] = model.variables(len(in_tree))
@@ -160,8 +150,6 @@ class ArcModel:
         paths[on_path & shared] = model.variables(int((on_path & shared).sum()))
         for path, terminal in zip(paths, terminals[1:].tolist(), strict=True):
             self._add_path(graph, path, int(terminals[0]), terminal)
-            ends = part.nodes[[terminals[0], terminal]].tolist()
-            self._paths.append(Path(net, ends[0], ends[1], part.arcs[path >= 0], path[path >= 0]))
         if len(terminals) > 2:
             self._add_tree(graph, tree, paths, shared)
         for identity, cost in reduced:

@@ -67,16 +67,13 @@ class MasterLp:
         lp = _relative_lp(generation, trees, base, others, keys[order][others])
         # It starts with the capacities that may well bind, and gets those that a vertex overfills.
         usage = packing.resource[master.trees.arcs], master.convex_weights[master.trees.owner]
-        slack, can_bind = (
-            packing.capacity - np.bincount(*usage, resources),
-            lp.can_bind(trees.net[others])[:resources],
-        )
+        slack = packing.capacity - np.bincount(*usage, resources)
+        can_bind = lp.can_bind(trees.net[others])[:resources]
         wanted, dual = can_bind & (slack < packing.parameters.max_row_slack), False
         while True:
             self._has_row = lp.one_of_each(self._has_row & can_bind, wanted)
-            answer = self._model.solve(
-                lp.with_rows(self._has_row), dual, max_work, self._run.limits
-            )
+            present = lp.with_rows(self._has_row)
+            answer = self._model.solve(present, dual, max_work, self._run.limits)
             if not answer:
                 return None
             wanted, dual = (lp.excess(answer.x) > _TOLERANCE)[:resources], True
@@ -98,9 +95,8 @@ def _relative_lp(
     row, column, value = _differences(columns, others, base[net])
     at_base, rows = ranges(columns.begin[base], columns.size[base]), len(columns.room)
     room = columns.room - np.bincount(columns.rows[at_base], columns.amounts[at_base], rows)
-    missing = (
-        generation.master.prices[packing.resources :] / unit + packing.parameters.elastic_margin
-    )
+    duals = generation.master.prices[packing.resources :]
+    missing = duals / unit + packing.parameters.elastic_margin
     return PackingLp(
         column_keys=[*keys.tolist(), *cuts],
         row_keys=[*range(packing.resources), *cuts, *range(-packing.nets, 0)],

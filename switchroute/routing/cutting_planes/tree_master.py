@@ -45,11 +45,8 @@ class TreeMaster:
             yield generation.best
 
     def survey(self) -> Round:
-        generation, master, packing = (
-            self.generation,
-            self.generation.master,
-            self.generation.packing,
-        )
+        generation = self.generation
+        master, packing = generation.master, generation.packing
         points = [packing.point(*self._vertex)] if self._vertex else []
         points.append(packing.point(master.trees, master.convex_weights))
         is_near = generation.is_within(self._accuracy) and master.cost < self.cutoff()
@@ -74,14 +71,11 @@ class MasterCuts:
         packing, given = incumbent.encoding.packing, incumbent.encoding.parameters
         context = Context(incumbent, ArcColumns(packing), limits)
         self._run, self._limits = incumbent.run, limits
-        self._regular, self._reserve = (
-            [c.build(context) for c in own] for own in (regular, reserve)
-        )
+        self._regular = [each.build(context) for each in regular]
+        self._reserve = [each.build(context) for each in reserve]
         self._pool = CutPool(given.max_cuts_per_round, given.min_violation, given.max_pool_age)
-        nodes, nets = packing.graph.nodes, packing.nets
-        self._work = {
-            c.kind: work.separation(nodes, nets * c.is_expensive) for c in (*regular, *reserve)
-        }
+        nodes, nets, classes = packing.graph.nodes, packing.nets, (*regular, *reserve)
+        self._work = {c.kind: work.separation(nodes, nets * c.is_expensive) for c in classes}
 
     def tighten(self, master: TreeMaster, limit: RoundLimit) -> Iterator[float]:
         """Yields the work done, after each step that may have raised the bound."""

@@ -24,9 +24,8 @@ class CoreProblem:
             self._cuts = guide.packing.cuts
             self._width = self._parameters.core_width_with_cuts
             self._work_limit = self._parameters.exact_work_with_cuts
-        widest = (
-            lagrangian.threshold_for(self._parameters.max_exact_arcs) / guide.packing.typical_weight
-        )
+        widest = lagrangian.threshold_for(self._parameters.max_exact_arcs)
+        widest /= guide.packing.typical_weight
         chosen = guide.arcs_within(min(self._width, widest)) | incumbent.arcs()
         target, seed = incumbent.run.cutoff, int(self._random.integers(2**31))
         finding = ArcModel(lagrangian, target, chosen).solve(limits, self._work_limit, seed)

@@ -20,12 +20,6 @@ class Guide:
         self.master = copy.copy(generation.master)
         self._routers: dict[float, Router] = {}
 
-    def copy(self) -> "Guide":
-        """One with routers of its own, for another thread."""
-        twin = copy.copy(self)
-        twin._routers = {}
-        return twin
-
     def arcs_within(self, width: float) -> Flags:
         """For each net, the arcs of its columns in the master, and those within the width."""
         chosen = self.master.support()
@@ -38,9 +32,7 @@ class Guide:
         if self.packing.allowed.size > self.packing.parameters.max_subgraph_pairs:
             width = math.inf
         if width not in self._routers:
-            self._routers[width] = (
-                Router(self.packing) if width == math.inf else self._router(width)
-            )
+            self._routers[width] = self._router(width) if width < math.inf else Router(self.packing)
         return self._routers[width]
 
     def _router(self, width: float) -> Router:
@@ -49,9 +41,8 @@ class Guide:
             order if width < packing.parameters.maze_from_width or len(pins) > 2 else None
             for order, pins in zip(lagrangian.orders, packing.terminals, strict=True)
         ]
-        return Router(
-            packing, self.arcs_within(width), orders, shared_costs(packing, lagrangian.prices)
-        )
+        cut_costs = shared_costs(packing, lagrangian.prices)
+        return Router(packing, self.arcs_within(width), orders, cut_costs)
 
     def pick_detoured(self, trees: Trees, random: np.random.Generator) -> int:
         """A net at random, the likelier the higher its tree's reduced cost."""
@@ -59,8 +50,6 @@ class Guide:
         priced = [own[tree].sum() for own, tree in zip(costs, trees, strict=True)]
         pairs = zip(costs, lagrangian.trees, lagrangian.best, strict=True)
         best = np.array([low if tree is None else own[tree].sum() for own, tree, low in pairs])
-        chance = (
-            np.maximum(priced - best, 0)
-            + self.packing.parameters.min_detour * self.packing.typical_weight
-        )
+        least = self.packing.parameters.min_detour * self.packing.typical_weight
+        chance = np.maximum(priced - best, 0) + least
         return int(random.choice(len(trees), p=chance / chance.sum()))

@@ -20,9 +20,8 @@ class HeadStart:
         is_large = size > parameters.sparse_from and not encoding.model.design_rules
         self._is_needed = is_large and not shared_pin(encoding)
         # Where nets share nodes, prices add little to the bound, so the routing decides the gap.
-        self.needs_thread = is_large and (
-            encoding.model.edge_disjoint or size > parameters.sparse_thread_from
-        )
+        is_huge = size > parameters.sparse_thread_from
+        self.needs_thread = is_large and (encoding.model.edge_disjoint or is_huge)
         self._budget = parameters.first_routing_work * size
         self._share = parameters.share_without_prices[self.needs_thread]
         self._restarts: Iterator[float] = iter(())

@@ -3,7 +3,6 @@
 import numpy as np
 
 from switchroute.engine.limits import Limits
-from switchroute.graphs.arrays import Floats, Ints
 from switchroute.routing import work
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.problem.incumbent import Incumbent
@@ -13,11 +12,7 @@ from switchroute.routing.rerouting.schedule import REPAIR
 
 
 class Repairs:
-    """Walks from the incumbent through routings that are seldom worse, as in annealing.
-
-    Small moves are cheapest while they gain. After that a *kick* drives the net onto another way
-    and holds it there, so that the others must find new ways too.
-    """
+    """Walks from the incumbent through routings that are seldom worse, as in annealing."""
 
     def __init__(self, incumbent: Incumbent, random: np.random.Generator) -> None:
         self._incumbent, self._random = incumbent, random
@@ -33,17 +28,12 @@ class Repairs:
         before = router.work
         router.place(self._current)
         net = guide.pick_detoured(self._current, random)
-        noise = random.random(len(prices)) * (
-            self._parameters.repair_noise * packing.typical_weight
-        )
-        kick = self._stalled > packing.nets and random.random() < self._parameters.kick_chance
-        hills = np.zeros(len(prices))
-        for _ in range(random.integers(1, self._parameters.max_hills + 1) if kick else 0):
-            hills += _hill(packing, self._current[net], random)
-        most = self._parameters.kick_present_cost if kick else self._parameters.move_present_cost
-        router.reroute(np.array([net]), prices + noise + hills, random.random() * most)
+        loudness = self._parameters.repair_noise * packing.typical_weight
+        noise = random.random(len(prices)) * loudness
+        present_cost = random.random() * self._parameters.move_present_cost
+        router.reroute(np.array([net]), prices + noise, present_cost)
         schedule = REPAIR.varied(random, self._parameters.repair_spread)
-        if negotiate(router, prices + noise / 10, schedule, random, limits, net if kick else None):
+        if negotiate(router, prices + noise / 10, schedule, random, limits):
             pairs = zip(router.trees, self._current, strict=True)
             moved = np.flatnonzero([not np.array_equal(new, old) for new, old in pairs])
             self._consider(polish(router, moved, random), packing)
@@ -73,18 +63,3 @@ class Repairs:
             return
         assert start is not None
         self._current, self._record, self._stalled = start, packing.cost(start), 0
-
-
-def _hill(packing: Packing, tree: Ints, random: np.random.Generator) -> Floats:
-    """Extra prices around a random node of a tree, to push wires onto another way round."""
-    typical, marks = packing.typical_weight, packing.landmarks
-    distance = abs(marks - marks[packing.graph.head[random.choice(tree)]]).max(axis=1)
-    radius = typical * (1 + random.random() * len(tree) * packing.parameters.hill_radius)
-    height = (
-        np.maximum(1 - distance / radius, 0)
-        * typical
-        * random.uniform(*packing.parameters.hill_heights)
-    )
-    prices = np.zeros(len(packing.capacity))
-    prices[packing.resource] = height[packing.graph.head]
-    return prices

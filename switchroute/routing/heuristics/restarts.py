@@ -17,12 +17,6 @@ class _Setting(NamedTuple):
     width: float = math.inf  # as for `Guide.router`
 
 
-class _Attempt(NamedTuple):
-    overlaps: float
-    cost: float
-    setting: _Setting
-
-
 _PRESETS = (
     _Setting(QUICK, width=1.0),
     _Setting(BRISK),
@@ -44,12 +38,11 @@ _FIRST_ROUTING_PRESETS = (_Setting(BRISK), _Setting(BRISK), _Setting(FIRM))
 
 
 class Restarts:
-    """Starts from trees of the master. Most settings vary the elite; the rest are presets."""
+    """Starts from trees of the master. The presets take turns, and then vary at random."""
 
     def __init__(self, incumbent: Incumbent, random: np.random.Generator) -> None:
         self._incumbent, self._random = incumbent, random
         self._parameters = incumbent.encoding.parameters
-        self._elite: list[_Attempt] = []
         packing, model = incumbent.encoding.packing, incumbent.encoding.model
         self._is_large = packing.nets * packing.graph.nodes >= self._parameters.large_problem
         self._presets = _EDGE_DISJOINT_PRESETS if model.edge_disjoint else _PRESETS
@@ -58,33 +51,25 @@ class Restarts:
     def step(self, guide: Guide, limits: Limits) -> float:
         incumbent, random, packing = self._incumbent, self._random, guide.packing
         if packing.cuts is not self._packing.cuts:  # far better prices: begin anew
-            self._turn, self._packing, self._elite = 0, packing, []
+            self._turn, self._packing = 0, packing
         setting = self._next_setting()
         router = guide.router(setting.width)
         before = router.work
         router.place(guide.master.sample(random))
         if negotiate(router, guide.lagrangian.resource_prices, setting.schedule, random, limits):
             trees, rival = polish(router, np.arange(packing.nets), random), incumbent.runner_up
-            attempt = _Attempt(0, packing.cost(trees), setting)
-            if not incumbent.offer(trees) and (rival is None or attempt.cost < packing.cost(rival)):
+            cost = packing.cost(trees)
+            if not incumbent.offer(trees) and (rival is None or cost < packing.cost(rival)):
                 incumbent.runner_up = trees
         else:
             incumbent.note_conflicts(router.trees)
-            overlaps = np.maximum(router.usage - packing.capacity, 0).sum()
-            attempt = _Attempt(overlaps, math.inf, setting)
-        ranked = sorted([attempt, *self._elite], key=lambda each: (each.overlaps, each.cost))
-        self._elite = ranked[: self._parameters.elite]
         return router.work - before
 
     def _next_setting(self) -> _Setting:
-        random = self._random
-        if self._turn > len(self._presets) // 4 and random.random() < self._parameters.elite_chance:
-            schedule, width = self._elite[min(random.integers(len(self._elite), size=2))].setting
-            return _Setting(schedule.varied(random, self._parameters.elite_spread), width)
         is_urgent = self._is_large and self._incumbent.trees is None
         presets = _FIRST_ROUTING_PRESETS if is_urgent else self._presets
         schedule, width = presets[self._turn % len(presets)]
         self._turn += 1
         if self._turn > len(presets):
-            schedule = schedule.varied(random, self._parameters.preset_spread)
+            schedule = schedule.varied(self._random, self._parameters.preset_spread)
         return _Setting(schedule, width)

@@ -10,7 +10,6 @@ import numpy as np
 from switchroute.engine.limits import Limits
 from switchroute.routing import work
 from switchroute.routing.heuristics.core_problem import CoreProblem
-from switchroute.routing.heuristics.few_nets import FewNets
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.repairs import Repairs
 from switchroute.routing.heuristics.restarts import Restarts
@@ -27,7 +26,6 @@ _KINDS: dict[str, tuple[Callable[[Incumbent, np.random.Generator], Heuristic], f
     "Restarts": (Restarts, 0.0, False),
     "Repairs": (Repairs, 0.005, True),
     "CoreProblem": (CoreProblem, 0.04, False),
-    "FewNets": (FewNets, 0.06, True),
 }
 
 
@@ -47,7 +45,7 @@ class HeuristicScheduler:
     def __init__(
         self, incumbent: Incumbent, shares: Mapping[str, float], random: np.random.Generator
     ) -> None:
-        self.incumbent, self.work, self._shares, self._random = incumbent, 0.0, shares, random
+        self.incumbent, self.work = incumbent, 0.0
         self._parameters = incumbent.encoding.parameters
         self._record, self._work_at_record = math.inf, 0.0
         self._entries = [_entry(*each, incumbent, random) for each in shares.items()]
@@ -57,10 +55,6 @@ class HeuristicScheduler:
         """From 1 down to 0, as ever more of the work has come since the last better routing."""
         fruitful = self._work_at_record + self._parameters.patience
         return fruitful / max(fruitful, self.work)
-
-    def twin(self) -> "HeuristicScheduler":
-        """Another, for another thread."""
-        return HeuristicScheduler(self.incumbent, self._shares, self._random.spawn(1)[0])
 
     def step(self, guide: Guide, limits: Limits) -> float:
         run, has_routing = self.incumbent.run, self.incumbent.trees is not None

@@ -94,9 +94,8 @@ class SparseSearch:
         shorten(router, nets, random)
         push_aside(router, nets, random)
         if not self._waiting:
-            has_gained = router.weights.sum() < self._weight_before * (
-                1 - self._parameters.sparse_min_gain
-            )
+            goal = self._weight_before * (1 - self._parameters.sparse_min_gain)
+            has_gained = router.weights.sum() < goal
             self._failures = 0 if has_gained else self._failures + 1
             self._encoding.offer_edges(self.edges, self._run)
         return self._work()

@@ -28,15 +28,13 @@ class WithRules:
         router.limits = limits
         router.restore(self._empty)
         router.history[:] = 0
-        router.history[: packing.resources] = (
-            guide.lagrangian.resource_prices * self._random.random()
-        )
+        prices = guide.lagrangian.resource_prices
+        router.history[: packing.resources] = prices * self._random.random()
         if negotiate(router, nets, FROM_NOTHING, self._random) and router.is_routed.all():
             router.history[:] = 0
             checked = router.snapshot()
             push_aside(router, nets, self._random)
             retreat(router, checked)
-            self._incumbent.offer(
-                [packing.tree_on(net, router.edges(net)) for net in range(packing.nets)]
-            )
+            trees = [packing.tree_on(net, router.edges(net)) for net in range(packing.nets)]
+            self._incumbent.offer(trees)
         return router.work - before

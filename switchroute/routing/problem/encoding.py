@@ -14,14 +14,7 @@ from switchroute.graphs.arrays import Floats, Ints
 from switchroute.graphs.graph import Graph, build_graph
 from switchroute.graphs.joins import Layers
 from switchroute.graphs.planar import Embedding
-from switchroute.model import (
-    Edge,
-    GraphPacking,
-    Node,
-    RoutedNet,
-    Solution,
-    Switchbox,
-)
+from switchroute.model import Edge, GraphPacking, Node, RoutedNet, Solution, Switchbox
 from switchroute.model.memory import require_memory
 from switchroute.routing.parameters import DEFAULTS, Parameters
 from switchroute.routing.problem.faces import position_on_rim
@@ -101,9 +94,8 @@ class Encoding:
     @property
     def pins(self) -> Ints:
         """Those of the nets that need a wire."""
-        return np.array(
-            [pin for name in self.names for pin in self.routing_graph.pins[name]], np.int64
-        )
+        pins = self.routing_graph.pins
+        return np.array([pin for name in self.names for pin in pins[name]], np.int64)
 
     def distance_bound(self) -> float:
         """A lower bound that needs no search: each net must span the box around its pins."""
@@ -112,25 +104,15 @@ class Encoding:
         one, other = (coordinates[ends] for ends in self.graph.ends)
         axes = (X, Y) if self.model.virtual_vias else (X, Y, LAYER)
         steps = [self.units[one[:, axis] != other[:, axis]] for axis in axes]
-        spans = sum(
-            np.ptp(coordinates[self.routing_graph.pins[name]], axis=0) for name in self.names
-        )
-        return float(
-            sum(
-                step.min() * span
-                for step, span in zip(steps, np.zeros(3) + spans, strict=False)
-                if len(step)
-            )
-        )
+        places = (coordinates[self.routing_graph.pins[name]] for name in self.names)
+        spans = sum((np.ptp(own, axis=0) for own in places), np.zeros(3))
+        return float(sum(step.min() * spans[axis] for axis, step in enumerate(steps) if len(step)))
 
     @property
     def packing_bytes(self) -> int:
         """About what pricing all nets on the whole graph takes."""
-        pins = sum(len(self.routing_graph.pins[name]) for name in self.names)
-        return (
-            _PER_NET_ARC * len(self.names) * self.graph.arcs
-            + _PER_PIN_NODE * pins * self.graph.nodes
-        )
+        net_arcs, pin_nodes = len(self.names) * self.graph.arcs, len(self.pins) * self.graph.nodes
+        return _PER_NET_ARC * net_arcs + _PER_PIN_NODE * pin_nodes
 
     def with_nets(self, names: Collection[str]) -> "Encoding":
         """The same instance without the other nets and their pins."""
@@ -192,9 +174,7 @@ class Encoding:
         """Each net's in a checked routing, and with virtual vias those between its wires."""
         routing_graph, graph = self.routing_graph, self.graph
         number = {pair: edge for edge, pair in enumerate(self.named_edges())}
-        wires = {
-            net.name: [number.get((u, v), number.get((v, u))) for u, v in net.edges] for net in nets
-        }
+        wires = {n.name: [number.get((u, v), number.get((v, u))) for u, v in n.edges] for n in nets}
         edges = [np.array(wires[name], np.int64) for name in self.names]
         if not self.model.virtual_vias:
             return edges
@@ -204,10 +184,8 @@ class Encoding:
             nodes = np.concatenate((first[own], second[own], pins))
             return np.append(own, vias[np.isin(first[vias], nodes) & np.isin(second[vias], nodes)])
 
-        return [
-            with_vias(own, routing_graph.pins[name])
-            for own, name in zip(edges, self.names, strict=True)
-        ]
+        pairs = zip(edges, self.names, strict=True)
+        return [with_vias(own, routing_graph.pins[name]) for own, name in pairs]
 
     def trees(self, nets: Sequence[RoutedNet]) -> list[Ints]:
         """The trees within a checked routing."""
@@ -220,12 +198,8 @@ class Encoding:
 
     def named_edges(self) -> list[Edge]:
         """Each edge as results name it. A virtual via has the same node twice."""
-        return list(
-            zip(
-                *map(self._nodes, (self.routing_graph.first, self.routing_graph.second)),
-                strict=True,
-            )
-        )
+        first, second = self.routing_graph.first, self.routing_graph.second
+        return list(zip(self._nodes(first), self._nodes(second), strict=True))
 
     def _nodes(self, indices: Ints) -> list[Node]:
         """As `node`, for many."""

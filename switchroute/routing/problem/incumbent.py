@@ -34,11 +34,10 @@ class Incumbent:
         if trees is None:
             return False
         with self._lock:
-            for check in self._checks if self.encoding.packing.cost(trees) < self.run.upper else ():
+            cost = self.encoding.packing.cost(trees)
+            for check in self._checks if cost < self.run.upper else ():
                 check(trees)
-            better = self.run.offer(
-                self.encoding.packing.cost(trees), lambda: self.encoding.solution(trees)
-            )
+            better = self.run.offer(cost, lambda: self.encoding.solution(trees))
             if better:
                 self.trees = list(trees)
                 for target, callback in tuple(self._watches):

@@ -39,10 +39,8 @@ class Interleaving:
     def __init__(self, packing: Packing, coordinates: Ints, around: Ints) -> None:
         """`around` is each node's `position_on_rim`."""
         graph, layer_of = packing.graph, coordinates[:, LAYER]
-        self.coordinates, self.is_one_layer = coordinates, not layer_of.any()
-        self.layer_entered = np.where(
-            layer_of[graph.tail] != layer_of[graph.head], layer_of[graph.head], -1
-        )
+        left, entered = layer_of[graph.tail], layer_of[graph.head]
+        self.layer_entered = np.where(left != entered, entered, -1)
         self.groups: list[Group] = []
         self.border_nets: list[Ints] = []
         for layer in range(layer_of.max() + 1):
@@ -85,7 +83,6 @@ def _maximal_cliques(
         return
     pivot = max(sorted(candidates | done), key=lambda net: len(rivals[net] & candidates))
     for net in sorted(candidates - rivals[pivot]):
-        yield from _maximal_cliques(
-            rivals, (*clique, net), candidates & rivals[net], done & rivals[net]
-        )
+        near = rivals[net]
+        yield from _maximal_cliques(rivals, (*clique, net), candidates & near, done & near)
         candidates, done = candidates - {net}, done | {net}

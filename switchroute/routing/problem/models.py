@@ -74,9 +74,8 @@ def _manhattan(box: Switchbox, _: Options) -> RoutingGraph:
         held[net.name] = [v for v in pins[net.name] if not corner[v]]
         held[net.name] += [v + area for v in nodes if not at_side[v] and not at_end[v]]
     edges = first[kept], second[kept], grid.weight[kept], np.minimum(grid.capacity[kept], 1)
-    return RoutingGraph(
-        grid.place, *edges, grid.is_via[kept], ~corner, pins, held, position=grid.position
-    )
+    is_via = grid.is_via[kept]
+    return RoutingGraph(grid.place, *edges, is_via, ~corner, pins, held, position=grid.position)
 
 
 def _node_disjoint(instance: GraphPacking, _: Options) -> RoutingGraph:
@@ -113,9 +112,8 @@ def _lattice(instance: GraphPacking, first: Ints, second: Ints) -> Ints | None:
         return None
     points = np.array(given, float) - np.min(given, axis=0)
     is_dense = (points.max(axis=0) + 1).prod() <= 4 * len(points)
-    is_grid = (points % 1 == 0).all() and (
-        abs(points[first] - points[second]).sum(axis=1) == 1
-    ).all()
+    steps = abs(points[first] - points[second]).sum(axis=1)
+    is_grid = (points % 1 == 0).all() and (steps == 1).all()
     return points.astype(np.int64) if is_dense and is_grid else None
 
 

@@ -116,9 +116,8 @@ class Packing:
         if not self.layers or self.layers.size == 1:
             return np.zeros(self.nets, bool)
         (layer, marked), pairs = self.layers, zip(self.terminals, self.plans, strict=True)
-        return np.array(
-            [bool(plan) and marked[own].all() and not np.ptp(layer[own]) for own, plan in pairs]
-        )
+        flat = [bool(plan) and marked[own].all() and not np.ptp(layer[own]) for own, plan in pairs]
+        return np.array(flat)
 
     @cached_property
     def has_steiner_point(self) -> Flags:
@@ -206,18 +205,15 @@ class Packing:
 
     def loads(self, trees: TreeArray) -> Floats:
         """Each tree's coefficient in each cut."""
-        return (
-            self.cuts.loads(len(trees), *self._uses(trees))
-            if self.cuts
-            else np.zeros((len(trees), 0))
-        )
+        if not self.cuts:
+            return np.zeros((len(trees), 0))
+        return self.cuts.loads(len(trees), *self._uses(trees))
 
     def point(self, trees: TreeArray, weights: Floats) -> Floats:
         """The values of the `variables` for trees with these weights."""
         tree, variable = self._uses(trees)
-        return np.bincount(variable, weights[tree], self.variables.first[-1]).astype(
-            float, copy=False
-        )
+        values = np.bincount(variable, weights[tree], self.variables.first[-1])
+        return values.astype(float, copy=False)
 
     def fingerprints(self, trees: TreeArray) -> Floats:
         """A number for each, equal for equal trees, and for others only by a rare chance."""
@@ -229,10 +225,8 @@ class Packing:
         pins, number = self.steiner_point_pins[trees.net], self.variables.of
         holder, slot = self.has_steiner_point[pins].nonzero()
         joins = np.arange(trees.joins.size).repeat(trees.joins.ravel())
-        places, (joiner, layer) = (
-            trees.steiner_points[holder, slot],
-            np.divmod(joins, trees.joins.shape[1]),
-        )
+        places = trees.steiner_points[holder, slot]
+        joiner, layer = np.divmod(joins, trees.joins.shape[1])
         variables = (
             number(ARCS, trees.arcs, trees.net[trees.owner]),
             number(ALL_ARCS, trees.arcs),
@@ -240,9 +234,8 @@ class Packing:
             number(POINTS, places, pins[holder, slot]),
             number(JOINS, layer, trees.net[joiner]),
         )
-        return np.concatenate((trees.owner, trees.owner, holder, holder, joiner)), np.concatenate(
-            variables
-        )
+        users = trees.owner, trees.owner, holder, holder, joiner
+        return np.concatenate(users), np.concatenate(variables)
 
     def cost(self, trees: Trees) -> float:
         return float(sum(self.weight[tree].sum() for tree in trees))
@@ -298,14 +291,3 @@ class Packing:
         found = [self.tree_within(net, columns.tree(net)) for net in range(self.nets)]
         trees = [tree for tree in found if tree is not None]
         return trees if len(trees) == self.nets and self.fits(trees) else None
-
-    def restricted_to(self, nets: Sequence[int], fixed: Trees = ()) -> "Packing":
-        """The problem of these nets alone, in the room that the `fixed` trees leave."""
-        capacity = self.capacity - self.usage(fixed)
-        return replace(
-            self,
-            capacity=capacity,
-            terminals=tuple(self.terminals[net] for net in nets),
-            on_one_face=self.on_one_face[list(nets)],
-            allowed=self.allowed[list(nets)] & (capacity > 0)[self.resource],
-        )

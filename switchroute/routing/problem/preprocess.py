@@ -31,10 +31,8 @@ def _crossing(encoding: Encoding) -> InfeasibilityProof | None:
     if not (crossing := forced_crossing(encoding)):
         return None
     nets, obstruction = crossing.nets, {"kind": "planarity", "faces": crossing.faces}
-    listed = f"{', '.join(nets[:-1])} and {nets[-1]}"
-    return InfeasibilityProof(
-        f"nets {listed} must cross, and there is only one layer", nets, obstruction
-    )
+    reason = f"nets {', '.join(nets[:-1])} and {nets[-1]} must cross, and there is only one layer"
+    return InfeasibilityProof(reason, nets, obstruction)
 
 
 def shared_pin(encoding: Encoding) -> InfeasibilityProof | None:
@@ -62,9 +60,8 @@ def _severed_net(encoding: Encoding) -> InfeasibilityProof | None:
             others = _nets_in_the_way(encoding, label, pins[0], apart[0])
             reason = f"no free path joins the pins of net {name} at {ends}"
             if others:
-                reason += (
-                    f": in the way are the pins of net{'s' * (len(others) > 1)} {', '.join(others)}"
-                )
+                plural = "s" * (len(others) > 1)
+                reason += f": in the way are the pins of net{plural} {', '.join(others)}"
             return InfeasibilityProof(reason, (name, *others), severed(encoding.names.index(name)))
     return None
 

@@ -60,9 +60,8 @@ class RoutingGraph:
         for name, nodes in self.held.items():
             holder[nodes] = index.get(name, NO_NET)
         one, other = holder[self.first], holder[self.second]
-        owner = np.where(
-            one == ANY_NET, other, np.where((other == ANY_NET) | (other == one), one, NO_NET)
-        )
+        agrees = (other == ANY_NET) | (other == one)
+        owner = np.where(one == ANY_NET, other, np.where(agrees, one, NO_NET))
         for name, edges in self.reserved.items():
             owner[edges] = index.get(name, NO_NET)
         return owner

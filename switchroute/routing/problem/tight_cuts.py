@@ -73,11 +73,5 @@ def _pin_cuts(grid: RoutingGraph, packing: Packing, room: Floats) -> Iterator[Ti
             inside = np.arange(graph.nodes) == node
             crossing = np.isin(np.arange(packing.nets), nets)
             where = f"around ({grid.place[node, X]}, {grid.place[node, Y]})"
-            yield TightCut(
-                where,
-                inside,
-                crossing,
-                len(around),
-                int(around.sum()),
-                grid.place[node, :2].tolist() * 2,
-            )
+            rectangle = grid.place[node, :2].tolist() * 2
+            yield TightCut(where, inside, crossing, len(around), int(around.sum()), rectangle)

@@ -50,9 +50,8 @@ class TreeArray:
     def take(self, chosen: Ints) -> "TreeArray":
         size = self.size[chosen]
         arcs = self.arcs[ranges(self.starts[chosen], size)]
-        return TreeArray(
-            self.net[chosen], size, arcs, self.steiner_points[chosen], self.joins[chosen]
-        )
+        points, joins = self.steiner_points[chosen], self.joins[chosen]
+        return TreeArray(self.net[chosen], size, arcs, points, joins)
 
     def with_arcs(self, trees: Sequence[Ints]) -> "TreeArray":
         """These arcs in place of each tree's own."""

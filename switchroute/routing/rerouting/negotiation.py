@@ -8,7 +8,7 @@ import numpy as np
 
 from switchroute.engine.limits import Limits
 from switchroute.graphs.arrays import Floats, Ints
-from switchroute.routing.rerouting.congestion import OVERLAPS, ROUND, new_congestion
+from switchroute.routing.rerouting.congestion import OVERLAPS, new_congestion
 from switchroute.routing.rerouting.router import Router
 from switchroute.routing.rerouting.schedule import Schedule
 
@@ -19,21 +19,14 @@ def negotiate(
     schedule: Schedule,
     random: np.random.Generator,
     limits: Limits,
-    held: int | None = None,
 ) -> bool:
-    """Reroute the router's trees until they fit; False once that stops coming nearer.
-
-    The net `held` keeps its tree for the first half of the rounds.
-    """
+    """Reroute the router's trees until they fit; False once that stops coming nearer."""
     congestion = new_congestion(prices, schedule, router.packing)
     parameters = router.packing.parameters
-    everyone, batch, goes_on = np.arange(router.packing.nets), 2, True
+    nets, batch, goes_on = np.arange(router.packing.nets), 2, True
     while goes_on:
         limits.check()
-        nets, before = everyone, router.work
-        rounds_held = schedule.rounds // 2 - int(congestion.state[ROUND]) - 1
-        if held is not None and rounds_held > 0:
-            nets, batch = everyone[everyone != held], min(batch, rounds_held)
+        before = router.work
         goes_on = router.run_rounds(random.permuted(np.tile(nets, (batch, 1)), axis=1), congestion)
         batch = 1 + int(batch * parameters.rerouting_batch_work / (router.work - before))
         batch = min(batch, parameters.max_batch_rounds)

@@ -48,9 +48,8 @@ def build_subgraphs(
     if point_cost is not None:
         rows = np.split(point_cost, packing.first_pin[1:-1])
         costs = [own[:, part.nodes].ravel() for own, part in zip(rows, parts, strict=True)]
-    nodes, arcs, pins = np.array(
-        [(len(part.graph.start), len(part.arcs), len(part.terminals)) for part in parts]
-    ).T
+    sizes = [(len(part.graph.start), len(part.arcs), len(part.terminals)) for part in parts]
+    nodes, arcs, pins = np.array(sizes).T
     most_nodes, most_arcs, most_pins = (max(int(count.max()), 2) for count in (nodes, arcs, pins))
     plan = run_plan(most_pins)
     whole_arcs = np.concatenate([part.arcs for part in parts])

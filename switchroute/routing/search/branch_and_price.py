@@ -68,17 +68,12 @@ class BranchAndPrice:
         self._root_bound, self.gain, self.work = root.best.bound, 0.0, 0.0
 
     def steps(self, shared: SharedState, limits: Limits) -> Iterator[float]:
-        """The search on the proof's thread. It finds routings of its own, so the heuristics get
-        less beside it, unless the gap is wide."""
-        run, parameters = self._run, self._parameters
+        """The search on the proof's thread. It finds routings too, so the heuristics get less."""
         shared.heuristic_share = 1
-        yield parameters.work_before_branching
-        run.enter("search")
-        shared.nodes = self._explore
-        for work in self._explore(limits, run.random.spawn(1)[0]):
-            gap = (run.upper - run.lower) / self._packing.typical_weight
-            factor = parameters.wide_gap_factor if parameters.wide_gap < gap < math.inf else 1
-            shared.heuristic_share = factor * self._strategy.share_beside_tree
+        yield self._parameters.work_before_branching
+        self._run.enter("search")
+        shared.nodes, shared.heuristic_share = self._explore, self._strategy.share_beside_tree
+        for work in self._explore(limits, self._run.random.spawn(1)[0]):
             yield work or 0.0
             limits.check()
             if work is None:
@@ -120,10 +115,8 @@ class BranchAndPrice:
         for _ in cuts.tighten(master, RoundLimit(self._parameters.node_rounds)):
             pass
         bound, work = max(node.bound, generation.best.bound), generation.work
-        is_recorded = (
-            self._strategy.certifies
-            or self._run.counts.nodes <= self._parameters.max_recorded_nodes
-        )
+        is_early = self._run.counts.nodes <= self._parameters.max_recorded_nodes
+        is_recorded = is_early or self._strategy.certifies
         if is_recorded:
             node.record.note(generation.best)
         if bound <= self._cutoff() and self._parameters.rounds_nodes:
@@ -143,9 +136,8 @@ class BranchAndPrice:
         if not decisions:
             leaf = TargetSearch(self._incumbent, self._strategy, generation.best, self._plain)
             return Evaluation([_Node(bound, node.decisions, leaf, node.record)], work)
-        start = (
-            generation if self._tree.open_nodes < self._parameters.max_warm_nodes else node.start
-        )
+        has_room = self._tree.open_nodes < self._parameters.max_warm_nodes
+        start = generation if has_room else node.start
         children = [_Node(bound, (*node.decisions, each), start, ProofNode()) for each in decisions]
         if is_recorded:
             branch = partial(as_branch, decisions, self._packing)

@@ -31,11 +31,8 @@ class Brancher:
     def __init__(self, encoding: Encoding, axes: Sequence[int]) -> None:
         packing, place = encoding.packing, encoding.routing_graph.coordinates
         # For each axis, node and line across it: whether the node lies before the line.
-        self._before = [
-            place[:, [axis]] <= np.arange(place[:, axis].max())
-            for axis in axes
-            if place is not None
-        ]
+        positions = [] if place is None else [place[:, [axis]] for axis in axes]
+        self._before = [along <= np.arange(along.max()) for along in positions]
         self._is_flat, self._parameters = packing.lies_on_one_rim, packing.parameters
 
     def on_shape(
@@ -97,6 +94,5 @@ def _on_point(weight: Floats, before: Flags, parameters: Parameters) -> _Candida
     lines = np.flatnonzero(lesser[pin] > evenest[pin] - parameters.split_tolerance)
     line = lines[len(lines) // 2]
     lesser_side = before[:, line] ^ (weight[pin, line] > 0.5)
-    return _Candidate(
-        merit[pin], (PointDecision(pin, lesser_side), PointDecision(pin, ~lesser_side))
-    )
+    decisions = PointDecision(pin, lesser_side), PointDecision(pin, ~lesser_side)
+    return _Candidate(merit[pin], decisions)

@@ -45,11 +45,8 @@ def as_branch(pair: Sequence[Decision], packing: Packing) -> tuple[dict[str, Any
             point, side = packing.pin_names[pin].tolist(), np.flatnonzero(~nodes).tolist()
             return {"branch": "steiner-point", "point": point, "side": side}, True
         case ResourceDecision(net, resource, is_reserved):
-            return {
-                "branch": "resource",
-                "net": net,
-                "resource": packing.nodes_of(resource),
-            }, is_reserved
+            ends = packing.nodes_of(resource)
+            return {"branch": "resource", "net": net, "resource": ends}, is_reserved
         case ViaDecision(net, is_whole):
             return {"branch": "vias", "net": net}, is_whole
 

@@ -49,7 +49,7 @@ class TargetSearch:
         self._step = self._first_step = max(1.0, math.floor(step))
         self._work_limit, self._last_work = self._parameters.first_work_limit, 0.0
         self._tree: BranchAndCut | None = None
-        self._attempts, self._probed_target, self.gain, self.work = 0, -1.0, 0.0, 0.0
+        self._attempts, self.gain, self.work = 0, 0.0, 0.0
         self._interleaving = incumbent.encoding.interleaving if strategy.has("crossing") else None
 
     @property
@@ -62,8 +62,8 @@ class TargetSearch:
         return self._work_limit if self._work_limit > self._parameters.first_work_limit else 0.0
 
     def steps(self, shared: SharedState, limits: Limits) -> Iterator[float]:
-        """The search at the root. With hard targets ahead, the heuristics get more beside it."""
-        run, parameters = self._run, self._parameters
+        """The search at the root. A better routing spares it the last and hardest target."""
+        run, shared.heuristic_share = self._run, 1.0
         if self._strategy.search.name != BRANCH_AND_CUT:  # whose root is the stage of cuts
             run.enter("search")
         while not run.closed:
@@ -72,14 +72,11 @@ class TargetSearch:
             if self.lower == run.upper == math.inf:
                 run.prove_infeasible("the search of the whole graph found no routing")
             run.raise_bound(self.lower)
-            shared.heuristic_share = parameters.share_beside_targets
-            if self.work_ahead and 2 * self._step <= run.cutoff - self.lower < math.inf:
-                shared.heuristic_share = parameters.share_far_from_proof
             yield spent
 
     def advance(self, limits: Limits) -> float:
         """Work on the next target and return the work done; one left open gets more later."""
-        run = self._run
+        run, given = self._run, self._parameters
         limits.check()
         target = self._tree.max_cost if self._tree else self._next_target()
         chosen = self._lagrangian.surviving(target)
@@ -87,30 +84,22 @@ class TargetSearch:
         if arcs > self._work_limit * work.SAT_ARCS_PER_SECOND:
             self._work_limit *= 2
             return self._work_limit / 2
-        # Below the cutoff, or with no routing yet, there may well be one that is quick to find.
-        is_probe = self._probed_target != target and (target < run.cutoff or run.upper == math.inf)
-        self._probed_target = target
-        work_limit = self._work_limit * (self._parameters.probe_work if is_probe else 1)
         if self._strategy.search.name == BRANCH_AND_CUT:
-            attempt = self._branch_and_cut(target, arcs, work_limit)
+            attempt = self._branch_and_cut(target, arcs)
         else:
-            attempt = self._cp_sat(target, chosen, work_limit, limits)
+            attempt = self._cp_sat(target, chosen, limits)
         goal = "any routing" if target == math.inf else f"target {run.scale.real(target)}"
-        run.notice(
-            f"{goal} on {arcs} arcs: {'settled' if attempt.settled else 'open'}", detail=True
-        )
+        outcome = "settled" if attempt.settled else "open"
+        run.notice(f"{goal} on {arcs} arcs: {outcome}", detail=True)
         if attempt.settled:
             self._settled = target + 1
-            if attempt.work < max(
-                self._parameters.cheap_proof, self._parameters.slow_growth * self._last_work
-            ):
+            if attempt.work < max(given.cheap_proof, given.slow_growth * self._last_work):
                 self._step *= 2
             self._last_work = attempt.work
-        elif not is_probe and target <= run.cutoff:
+        elif target <= run.cutoff:
             is_alone = run.options.threads == 1  # the heuristics then need their turns
-            self._work_limit *= self._parameters.work_limit_growth ** (
-                1 if is_alone or target < run.cutoff else 2
-            )
+            power = 1 if is_alone or target < run.cutoff else 2
+            self._work_limit *= given.work_limit_growth**power
             self._step = max(self._first_step, self._step // 2)
         return attempt.work + work.TARGET_CALL
 
@@ -125,22 +114,21 @@ class TargetSearch:
             return math.inf
         return target
 
-    def _cp_sat(self, target: float, chosen: Flags, work_limit: float, limits: Limits) -> _Attempt:
+    def _cp_sat(self, target: float, chosen: Flags, limits: Limits) -> _Attempt:
         incumbent, own_limits = self._incumbent, Limits()
         self._attempts += 1
         seed = self._run.options.seed + self._attempts
         # At the lower bound any routing is optimal; on the whole graph any is news enough.
         minimise = self.lower < target < math.inf
         # Where nets share nodes, proofs turn on parity, which inprocessing brings out.
-        early = self._parameters.probe_work if incumbent.encoding.model.edge_disjoint else 1
-        inprocess = work_limit > self._parameters.first_work_limit * early
+        inprocess = incumbent.encoding.model.edge_disjoint or self.work_ahead > 0
         try:
             with (
                 limits.interrupting(own_limits.stop),
                 incumbent.when_below(target, own_limits.stop),
             ):
                 model = ArcModel(self._lagrangian, target, chosen, self._interleaving, self._plain)
-                finding = model.solve(own_limits, work_limit, seed, minimise, inprocess)
+                finding = model.solve(own_limits, self._work_limit, seed, minimise, inprocess)
         except Stopped:  # the other thread has made this target pointless, or the solve is over
             return _Attempt(False, 0.0)
         self._run.counts.nodes += 1
@@ -149,12 +137,10 @@ class TargetSearch:
         settled = finding.complete and (finding.trees is None or target < math.inf)
         return _Attempt(settled, finding.work)
 
-    def _branch_and_cut(self, target: float, arcs: int, work_limit: float) -> _Attempt:
-        run = self._run
-        tree = self._tree or branch_and_cut(
-            self._incumbent, self._strategy, self._lagrangian, target
-        )
+    def _branch_and_cut(self, target: float, arcs: int) -> _Attempt:
+        run, incumbent = self._run, self._incumbent
+        tree = self._tree or branch_and_cut(incumbent, self._strategy, self._lagrangian, target)
         before, per_round = run.counts.lp_rounds, work.simplex_round(arcs)
-        settled = tree.search(max_nodes=math.ceil(work_limit / per_round / work.LP_ROUNDS_PER_NODE))
+        settled = tree.search(math.ceil(self._work_limit / per_round / work.LP_ROUNDS_PER_NODE))
         self._tree = None if settled else tree
         return _Attempt(settled, (run.counts.lp_rounds - before) * per_round)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache, lru_cache
 
 import numpy as np
 
@@ -37,40 +36,25 @@ def beside_heuristics(
     if run.closed:
         return
     if run.options.threads == 1:
-        yield from _take_turns(
-            proof(shared, run.limits),
-            lambda: heuristics.step(shared.guide, run.limits),
-            lambda: shared.heuristic_share * heuristics.promise,
-            run,
-            owed=generation.packing.parameters.heuristics_lead,
-        )
+        yield from _take_turns(proof(shared, run.limits), heuristics, shared, run)
         return
-    # A share above 1 is more than the second thread can give, so the proof's thread adds to it.
-    second, own_copy = cache(heuristics.twin), lru_cache(1)(Guide.copy)
     with worker_thread(run, _Worker(heuristics, shared, run).step) as limits:
-        for _ in _take_turns(
-            proof(shared, limits),
-            lambda: second().step(own_copy(shared.guide), limits),
-            lambda: max(0.0, shared.heuristic_share * heuristics.promise - 1) / 2,
-            run,
-        ):
-            pass
+        for _ in proof(shared, limits):
+            if run.closed:
+                break
 
 
 def _take_turns(
-    proof: Iterator[float],
-    heuristic_step: Callable[[], float],
-    share: Callable[[], float],
-    run: Run,
-    owed: float = 0.0,
+    proof: Iterator[float], heuristics: HeuristicScheduler, shared: SharedState, run: Run
 ) -> Iterator[float]:
+    owed = shared.guide.packing.parameters.heuristics_lead
     while not run.closed:
         if owed > 0:
-            spent = heuristic_step()
+            spent = heuristics.step(shared.guide, run.limits)
             owed -= spent
         elif (step := next(proof, None)) is not None:
             spent = step
-            owed += spent * share()
+            owed += spent * shared.heuristic_share * heuristics.promise
         else:
             return
         yield spent

@@ -54,13 +54,13 @@ def test_each_vertex_of_a_default_solve_fits_and_is_counted(box, model, monkeypa
     ("box", "model", "separator"),
     [
         (classic("dense"), "knock-knee", Blossoms),
-        (layered("augmented-dense"), "crossed", Crossings),
+        (layered("pedagogical"), "crossed", Crossings),
     ],
 )
 def test_a_default_solve_cuts_off_the_vertices(box, model, separator, monkeypatch):
     solves = recording(monkeypatch, MasterLp, "solve")
     separations = recording(monkeypatch, separator, "separate")
-    switchroute.solve(box, model, threads=1, gap=0.008 * (model == "crossed"))
+    switchroute.solve(box, model, threads=1, gap=0.015 * (model == "crossed"))
     packing, seen = solves[0][1].packing, [x for _, x, *_ in separations]
     vertices = [packing.point(*vertex) for *_, vertex in solves[:-1] if vertex]
     assert len(vertices) >= 2

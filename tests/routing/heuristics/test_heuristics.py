@@ -9,7 +9,6 @@ from switchroute.routing.arc_lp.rounding import round_arc_lp
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
 from switchroute.routing.heuristics.core_problem import CoreProblem
-from switchroute.routing.heuristics.few_nets import FewNets
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.repairs import Repairs
 from switchroute.routing.heuristics.restarts import Restarts
@@ -54,7 +53,7 @@ def test_a_large_packing_gets_one_maze_router_for_all_widths():
 
 
 @pytest.mark.parametrize(
-    ("heuristic", "steps", "may_miss"), [(Repairs, 60, 2), (FewNets, 1, 0), (CoreProblem, 40, 0)]
+    ("heuristic", "steps", "may_miss"), [(Repairs, 60, 2), (CoreProblem, 40, 0)]
 )
 def test_the_worst_routing_is_improved_to_the_optimum(heuristic, steps, may_miss):
     improved = missed = 0
@@ -91,7 +90,7 @@ def test_rounding_the_arc_lp_does_no_worse_than_the_routings_in_its_point(mixed)
 
 def test_the_scheduler_divides_the_work_by_shares(monkeypatch):
     calls = Counter()
-    for kind in (Restarts, Repairs, CoreProblem, FewNets):
+    for kind in (Restarts, Repairs, CoreProblem):
         monkeypatch.setattr(kind, "step", lambda self, *_: calls.update([type(self)]) or 0.01)
     encoding, run, routings = next(routable_encodings())
     incumbent, guide = priced(encoding, run)
@@ -101,7 +100,7 @@ def test_the_scheduler_divides_the_work_by_shares(monkeypatch):
     assert set(calls) == {Restarts, CoreProblem}
     incumbent.offer(routings[0])
     calls.clear()
-    for _ in range(900):
+    for _ in range(800):
         scheduler.step(guide, run.limits)
-    expected = {Restarts: 400, Repairs: 300, CoreProblem: 100, FewNets: 100}
+    expected = {Restarts: 400, Repairs: 300, CoreProblem: 100}
     assert calls == pytest.approx(expected, abs=3)

@@ -36,15 +36,6 @@ def test_negotiation_gives_up_where_there_is_no_routing():
     assert not negotiate(router, np.zeros(len(router.usage)), QUICK, run.random, run.limits)
 
 
-@pytest.mark.parametrize("held", [0, 1])
-def test_a_held_net_keeps_its_tree_while_the_other_gives_way(held):
-    encoding, run = encoded(parse("size 4 2; top 1 2 2 1"))
-    router = router_for(encoding, run, in_subgraphs=False)
-    before = router.trees
-    assert negotiate(router, np.zeros(len(router.usage)), QUICK, run.random, run.limits, held)
-    assert [*map(np.array_equal, before, router.trees)] == [held == 0, held == 1]
-
-
 def test_polishing_shortens_a_routing_and_keeps_it_valid():
     shortened = 0
     for encoding, run, routings in routable_encodings():

@@ -12,21 +12,20 @@ from tests.routing.boxes import classic
 from tests.routing.solving import encoded
 
 
-@pytest.mark.parametrize(("share", "turns"), [(0.5, 0), (1, 0), (3, 10), (5, 20)])
-def test_the_proofs_thread_makes_up_a_share_above_one(share, turns, monkeypatch):
-    encoding, run = encoded(classic("dense"), threads=2)
-    here, guides, first = threading.current_thread(), [], []
+@pytest.mark.parametrize("threads", [1, 2])
+def test_with_a_second_thread_the_heuristics_run_there(threads, monkeypatch):
+    encoding, run = encoded(classic("dense"), threads=threads)
+    users = set()
 
     def proof(shared, limits):
-        shared.heuristic_share = share
-        first.append(shared.guide)
-        return iter([1.0] * 10)
+        while not users:
+            yield 1.0
 
     def step(scheduler, guide, limits):
-        guides.extend([guide] * (threading.current_thread() is here))
+        users.add(threading.current_thread())
         return 1.0
 
     monkeypatch.setattr(HeuristicScheduler, "step", step)
     heuristics = HeuristicScheduler(Incumbent(encoding, run), {}, run.random)
     list(beside_heuristics(proof, heuristics, ColumnGeneration(encoding.packing, run.limits)))
-    assert len(guides) == turns and first[0] not in guides
+    assert len(users) == 1 and (threading.current_thread() in users) == (threads == 1)

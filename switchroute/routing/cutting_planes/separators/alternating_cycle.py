@@ -56,14 +56,10 @@ class _Pair:
         self._planar, self._nets, self._dual, self._y = planar, nets, dual, y
         self._owner = np.isin(dual.terminals, planar.columns.packing.terminals[nets[1]]).astype(int)
         self.changes = np.flatnonzero(self._owner != np.roll(self._owner, -1))
-        self._costs = [
-            dual.arc_costs(weight + planar.parameters.creep / 100)
-            for weight in (y[0], y[1], y[0] + y[1])
-        ]
-        self._branches = [
-            FreeEdgePaths(dual.graph, self._costs[2], gap)
-            for gap in (dual.gaps[self.changes] if len(self.changes) >= 4 else ())
-        ]
+        creep = planar.parameters.creep / 100
+        self._costs = [dual.arc_costs(weight + creep) for weight in (y[0], y[1], y[0] + y[1])]
+        gaps = dual.gaps[self.changes] if len(self.changes) >= 4 else ()
+        self._branches = [FreeEdgePaths(dual.graph, self._costs[2], gap) for gap in gaps]
 
     def grown_tree(self) -> list[int]:
         """Attach the gaps one by one, nearest first, from the node that is nearest to them all."""
@@ -119,10 +115,8 @@ class _Pair:
             if len(links):
                 cycle.append(links[np.argmax(load[links])])
         counted[:, cycle] = False
-        own = [
-            columns.of_edges(net, edges[kept])
-            for net, kept in zip(self._nets, counted, strict=True)
-        ]
+        pairs = zip(self._nets, counted, strict=True)
+        own = [columns.of_edges(net, edges[kept]) for net, kept in pairs]
         nets = self._nets[:: -1 if self._owner[self.changes[0]] else 1]
         return Cut.at_least(kind, np.concatenate(own), count // 2 - 1).witnessed(
             lambda: {

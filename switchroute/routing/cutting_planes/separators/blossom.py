@@ -42,20 +42,16 @@ class Blossoms:
         packing, graph, variables = self._packing, self._packing.graph, self._packing.variables
         usage = np.bincount(graph.edge, variables.values(ALL_ARCS, x)[0]).astype(float)
         shores = odd_shores(packing, usage, variables.values(POINTS, x))
-        insides, expecteds = (
-            shores[:, : graph.nodes],
-            shores[:, graph.nodes :] & packing.has_steiner_point,
-        )
+        insides = shores[:, : graph.nodes]
+        expecteds = shores[:, graph.nodes :] & packing.has_steiner_point
         crossed = insides[:, graph.tail] != insides[:, graph.head]
-        limits = (
-            crossed[:, graph.forward] @ packing.capacity[: graph.edges] + expecteds.sum(axis=1) - 1
-        ) / 2
+        room = crossed[:, graph.forward] @ packing.capacity[: graph.edges]
+        limits = (room + expecteds.sum(axis=1) - 1) / 2
         for inside, expected, cut, limit in zip(insides, expecteds, crossed, limits, strict=True):
             arcs, nodes, pins = cut.nonzero()[0], inside.nonzero()[0], expected.nonzero()[0]
             own = variables.of(POINTS, nodes, pins[:, None]).ravel()
-            columns = np.concatenate(
-                (variables.of(ALL_ARCS, arcs), variables.of(ALL_POINTS, nodes), own)
-            )
+            shared = variables.of(ALL_ARCS, arcs), variables.of(ALL_POINTS, nodes)
+            columns = np.concatenate((*shared, own))
             coefficients = _COEFFICIENTS.repeat((len(arcs), len(nodes), len(own)))
             witness = Witness(partial(_witness, packing.pin_names, nodes, pins), 2)
             pool.add(Cut(self.kind, columns, coefficients, -limit, witness))

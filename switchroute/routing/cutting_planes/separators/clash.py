@@ -45,11 +45,8 @@ class ClashCuts:
     def _sides(self, clash: int) -> tuple[Collection[int], Collection[int]]:
         """The resources whose use makes the clash, and those whose use would mend it."""
         clashes, resources = self._clashes, self._packing.resources
-        parts = {
-            part
-            for piece in (clashes.one[clash], clashes.other[clash])
-            for part in clashes.parts(piece, resources)
-        }
+        pieces = clashes.one[clash], clashes.other[clash]
+        parts = {part for piece in pieces for part in clashes.parts(piece, resources)}
         return parts, [] if clashes.link[clash] == NO_LINK else [clashes.link[clash]]
 
     def _arcs(self, resource: int) -> Ints:

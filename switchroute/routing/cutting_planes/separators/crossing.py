@@ -53,10 +53,8 @@ class Crossings:
         variables = self._columns.packing.variables
         joins = variables.values(JOINS, x)[:, layer] * self._is_priced
         for weights, most in self._partitions[layer].violated(joins, self._limits):
-            nets, witness = (
-                np.flatnonzero(weights),
-                Witness(partial(_witness, layer, weights), _SCALE),
-            )
+            nets = np.flatnonzero(weights)
+            witness = Witness(partial(_witness, layer, weights), _SCALE)
             yield Cut(self.kind, variables.of(JOINS, layer, nets), -weights[nets], -most, witness)
 
     def _on_vias(self, layer: int, x: Floats) -> Iterator[Cut]:

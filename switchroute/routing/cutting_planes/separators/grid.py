@@ -51,10 +51,8 @@ class Grids:
     def _ladders(self, first: Floats, second: Floats) -> Iterator[Ints]:
         """The ladders, as h x 2 nodes, whose corners the two nets pass most surely."""
         graph = self._graph
-        visits = [
-            np.minimum(np.bincount(graph.tail, y[graph.edge], graph.nodes), 1)
-            for y in (first, second)
-        ]
+        degrees = (np.bincount(graph.tail, y[graph.edge], graph.nodes) for y in (first, second))
+        visits = [np.minimum(degree, 1) for degree in degrees]
         found = []
         for nodes in (self._node_at, self._node_at.T, self._node_at[::-1], self._node_at.T[::-1]):
             one, other = visits[0][nodes], visits[1][nodes]
@@ -64,9 +62,8 @@ class Grids:
             for span in range(2, min(len(nodes), self._columns.packing.parameters.max_grid_length)):
                 score = top[:-span] * bottom[span:]
                 for row, column in np.argwhere(score > 0.5).tolist():
-                    found.append(
-                        (score[row, column], nodes[row : row + span + 1, column : column + 2])
-                    )
+                    ladder = nodes[row : row + span + 1, column : column + 2]
+                    found.append((score[row, column], ladder))
         found.sort(key=lambda scored: (-scored[0], -len(scored[1])))
         return (ladder for _, ladder in found[: self._columns.packing.parameters.grids_per_pair])
 

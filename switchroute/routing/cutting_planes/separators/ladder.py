@@ -61,9 +61,8 @@ class Ladders:
         found.sort(key=lambda each: -each[0].value)
         for ladder, view in found[: packing.parameters.max_cuts_per_round]:
             plus, minus = (columns.of_pairs(pairs) for pairs in view.inequality(ladder))
-            pool.add(
-                Cut.difference(self.kind, minus, plus, -1).witnessed(partial(view.witness, ladder))
-            )
+            cut = Cut.difference(self.kind, minus, plus, -1)
+            pool.add(cut.witnessed(partial(view.witness, ladder)))
 
 
 class _View:
@@ -82,10 +81,8 @@ class _View:
         self._down, self._up = self._arcs(down > 0), self._arcs(down < 0)
         self._right, self._left = self._arcs(right > 0), self._arcs(right < 0)
         vias = (down == 0) & (right == 0)
-        self._vias = [
-            self._arcs(vias & ((layer[graph.head] > layer[graph.tail]) == up))
-            for up in (True, False)
-        ]
+        is_up = layer[graph.head] > layer[graph.tail]
+        self._vias = [self._arcs(vias & is_up), self._arcs(vias & ~is_up)]
         pins = np.zeros((packing.nets, graph.nodes + 1))
         for net, terminals in enumerate(packing.terminals):
             pins[net, terminals[1:]] = 1

@@ -89,9 +89,8 @@ def _best_partition(
             value[first, end] = value[first + 1, end]
         for other in range(first + 1, count):
             if net_at[other] == net_at[first]:
-                inside = (
-                    weight + 1e-9 + value[first + 1, other]
-                )  # of equals, the one with more joins
+                # Of equals, the one with more joins wins.
+                inside = weight + 1e-9 + value[first + 1, other]
                 for end in range(other + 1, count + 1):
                     if inside + value[other, end] > value[first, end]:
                         value[first, end], partner[first, end] = inside + value[other, end], other

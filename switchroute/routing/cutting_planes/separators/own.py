@@ -72,9 +72,8 @@ class OwnCuts:
         parts = [self._context.columns.of_edges(net, np.array([edge])) for net, edge in terms]
         factors = np.ceil(np.array([*terms.values()]) / scale / _QUANTUM) * _QUANTUM
         columns = np.concatenate([np.zeros(0, np.int64), *parts])
-        return Cut(
-            self.kind, columns, factors.repeat(np.array([*map(len, parts)], int)), least / scale
-        )
+        sizes = np.array([*map(len, parts)], int)
+        return Cut(self.kind, columns, factors.repeat(sizes), least / scale)
 
     def _admit(self, terms: dict[tuple[int, int], float], least: float, trees: Trees) -> None:
         encoding = self._context.encoding

@@ -14,10 +14,8 @@ from switchroute.routing.problem.encoding import Encoding
 
 def has_parity(encoding: Encoding) -> bool:
     """Parity holds where nets share nodes, and pays on boxes of modest size."""
-    return (
-        encoding.model.edge_disjoint
-        and encoding.graph.nodes <= encoding.parameters.max_parity_nodes
-    )
+    is_small = encoding.graph.nodes <= encoding.parameters.max_parity_nodes
+    return encoding.model.edge_disjoint and is_small
 
 
 class _Rectangles(NamedTuple):
@@ -51,9 +49,8 @@ class ParityCuts:
             pins[net, terminals[1:]] = 1
         self._pins = _prefix_sums(pins.reshape(-1, height, width))
         capacity = packing.capacity[graph.edge]
-        self._room = self._by_direction(
-            np.zeros(graph.arcs, np.int64), graph.tail, graph.head, capacity, 1
-        )
+        no_net = np.zeros(graph.arcs, np.int64)
+        self._room = self._by_direction(no_net, graph.tail, graph.head, capacity, 1)
 
     def separate(self, x: Floats, pool: CutPool) -> None:
         columns, (height, width) = self._columns, self._node_at.shape
@@ -61,9 +58,8 @@ class ParityCuts:
         flow = self._by_direction(columns.net, self._tail, self._head, x, columns.packing.nets)
         corners = height * width
         best = _Rectangles(np.zeros(corners), *np.zeros((2, corners), np.int64))
-        _best_rectangles(
-            flow, self._room, self._pins, self._roots, parameters.max_rectangle_side, best
-        )
+        longest = parameters.max_rectangle_side
+        _best_rectangles(flow, self._room, self._pins, self._roots, longest, best)
         for corner in np.argsort(-best.violation, kind="stable")[
             : parameters.max_parity_cuts
         ].tolist():
@@ -146,9 +142,8 @@ def _best_rectangles(
                 spare, trips = _crossing(room, 0, 0, top, left, bottom, right), 0.0
                 for net in range(len(roots)):
                     within = _total(pins, net, top, left, bottom, right)
-                    rooted = (
-                        top <= roots[net] // width < bottom and left <= roots[net] % width < right
-                    )
+                    root_y, root_x = roots[net] // width, roots[net] % width
+                    rooted = top <= root_y < bottom and left <= root_x < right
                     spare -= (pins[height, width, net] - within if rooted else within) > 0
                 if int(spare) % 2 == 0:
                     continue

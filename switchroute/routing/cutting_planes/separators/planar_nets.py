@@ -25,9 +25,8 @@ class PlanarNets:
         if nets not in self._duals:
             pins = np.concatenate([self.columns.packing.terminals[net] for net in nets])
             distinct = len(set(pins.tolist())) == len(pins)
-            self._duals[nets] = (
-                self._embedding.split_dual(pins) if self._embedding and distinct else None
-            )
+            embedding = self._embedding if distinct else None
+            self._duals[nets] = embedding.split_dual(pins) if embedding else None
         return self._duals[nets]
 
     def dual(self, net: int) -> SplitDual:

@@ -63,9 +63,8 @@ def _note_old_tree(space: Space, claims: Claims, growth: Growth, net: int, is_wa
     for slot in range(claims.start[net] + 1, claims.start[net] + claims.size[net]):
         if claims.kind[net] == ROUTED and claims.pool[slot] < edges:
             node, arc = claims.pool[slot - 1] - edges, graph.forward[claims.pool[slot]]
-            growth.old_arc[node] = (
-                -1 if not is_wanted else arc if graph.head[arc] == node else graph.twin[arc]
-            )
+            inward = arc if graph.head[arc] == node else graph.twin[arc]
+            growth.old_arc[node] = inward if is_wanted else -1
 
 
 @inner
@@ -197,11 +196,9 @@ def _reach_median(
                 search.goal[end, 0] = x + slack
                 search.goal[end, 1] = y + slack
                 search.goal[end, 2] = slack * np.inf
-    end = (
-        find_path(space, claims, search, costs, net, growth.nodes[:size], stamp, NO_NODE)
-        if best
-        else NO_NODE
-    )
+    end = NO_NODE
+    if best:
+        end = find_path(space, claims, search, costs, net, growth.nodes[:size], stamp, NO_NODE)
     return size if end == NO_NODE else _add(space, claims, search, growth, net, end, size, stamp)
 
 
@@ -231,9 +228,8 @@ def _grow(
         nearest = -1
         for pin in range(first, last):
             is_nearer = nearest < 0 or growth.nearness[pin] < growth.nearness[nearest]
-            nearest = (
-                pin if is_nearer and claims.mark[edges + space.pins[pin]] != stamp else nearest
-            )
+            if is_nearer and claims.mark[edges + space.pins[pin]] != stamp:
+                nearest = pin
         if nearest < 0:
             return True
         if not costs.reach and turn % _PLAIN_TURNS:

@@ -186,9 +186,8 @@ def _try_move(
             upset = upset[:0] if negotiate(router, others, _MOVE, random, limit) else upset
             router.history[:] = 0
         gain = weight - router.weights.sum()
-        is_kept = not len(upset) and (
-            gain > 0 or (gain == 0 and (router.is_routed == was_routed).all())
-        )
+        is_no_worse = gain > 0 or (gain == 0 and (router.is_routed == was_routed).all())
+        is_kept = is_no_worse and not len(upset)
     finally:
         if not is_kept:
             router.restore(before)

@@ -91,9 +91,8 @@ class SparseRouter:
 
     @property
     def work(self) -> float:
-        return work.sparse_rerouting(
-            self._claims.counts[VISITS], self._calls, self._claims.size.sum()
-        )
+        visits, pieces = self._claims.counts[VISITS], self._claims.size.sum()
+        return work.sparse_rerouting(visits, self._calls, pieces)
 
     def edges(self, net: int) -> Ints:
         """Those of a routed net's tree."""
@@ -122,9 +121,8 @@ class SparseRouter:
     def place_old_wires(self, net: Ints, piece: Ints, weights: Floats) -> None:
         """Put every net on wires of this weight, which keep others from these pieces, by net."""
         size = np.bincount(net, minlength=self.nets)
-        self.restore(
-            Snapshot(piece, size.cumsum() - size, size, np.full(self.nets, ON_OLD_WIRES), weights)
-        )
+        kinds = np.full(self.nets, ON_OLD_WIRES)
+        self.restore(Snapshot(piece, size.cumsum() - size, size, kinds, weights))
 
     def place(self, edges: Sequence[Ints]) -> None:
         """Give every net the tree within these edges, which join its pins and need no patch."""
@@ -133,9 +131,8 @@ class SparseRouter:
         size = np.array([*map(len, trees)], np.int64)
         weights = np.array([space.weight[tree[tree < len(space.weight)]].sum() for tree in trees])
         pool = np.concatenate([size[:0], *trees])
-        self.restore(
-            Snapshot(pool, size.cumsum() - size, size, np.full(self.nets, ROUTED), weights)
-        )
+        kinds = np.full(self.nets, ROUTED)
+        self.restore(Snapshot(pool, size.cumsum() - size, size, kinds, weights))
 
     def snapshot(self) -> Snapshot:
         pool, start, size, kind, weight = self._claims[:5]
@@ -169,24 +166,15 @@ class SparseRouter:
     ) -> None:
         """Rip up and reroute these nets once, in turn. One that has no tree at all stays."""
         self_clash = max(present_cost, self._parameters.self_clash_cost) * self.unit
-        costs = Costs(
-            self.unit, present_cost * self.unit, self_clash, margin * self.unit, greed, reach
-        )
+        unit = self.unit
+        costs = Costs(unit, present_cost * unit, self_clash, margin * unit, greed, reach)
         self._is_new[nets] = True
         while len(nets):
             self.limits.check()
             self._make_room(len(self.history))
             most_visits = int(self._claims.counts[VISITS]) + self._parameters.visits_per_call
-            done = reroute(
-                self._space,
-                self._claims,
-                self._search,
-                self._growth,
-                costs,
-                nets,
-                self._turn,
-                most_visits,
-            )
+            state = self._space, self._claims, self._search, self._growth
+            done = reroute(*state, costs, nets, self._turn, most_visits)
             nets, self._turn, self._calls = nets[done:], self._turn + done, self._calls + 1
 
     def conflicts(self, history_step: float = 0.0) -> Ints:

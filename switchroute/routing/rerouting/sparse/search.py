@@ -92,9 +92,8 @@ def nogood_costs(
     """For those that a marked tree violates with this edge, which is its own or else new."""
     learnt, total = space.learnt, 0.0
     for slot in range(learnt.first_of_edge[edge], learnt.first_of_edge[edge + 1]):
-        who = violator(
-            space, claims, learnt.nogood[slot], net, edge if is_new else -1, search.recent
-        )
+        added = edge if is_new else -1
+        who = violator(space, claims, learnt.nogood[slot], net, added, search.recent)
         total += 0.0 if who == NOBODY else costs.self_clash if who == ONE_NET else costs.present
     return total
 
@@ -142,11 +141,8 @@ def find_path(
             known = distance[unsigned(head)]
             if label >= known:
                 continue
-            reached = (
-                label
-                + space.weight[unsigned(edge)]
-                + congestion(claims, edges + head, costs.present)
-            )
+            reached = label + space.weight[unsigned(edge)]
+            reached += congestion(claims, edges + head, costs.present)
             if reached >= known or (
                 space.owner[unsigned(edge)] != ANY_NET and space.owner[unsigned(edge)] != net
             ):
@@ -156,21 +152,16 @@ def find_path(
                 continue
             reached += congestion(claims, edge, costs.present)
             for side in range(2 if has_rules else 0):
-                reached += _company(
-                    space, claims, search, costs, edges + head if side else edge, stamp
-                )
+                piece = edges + head if side else edge
+                reached += _company(space, claims, search, costs, piece, stamp)
             if has_nogoods:
                 reached += nogood_costs(space, claims, search, costs, net, edge, True)
             if reached < known:
                 search.seen[seen] = head
                 seen += known == np.inf
                 distance[unsigned(head)], search.pred_arc[unsigned(head)] = reached, arc
-                waiting = push(
-                    heap,
-                    waiting,
-                    reached + costs.greed * distance_to(search.goal, position, head),
-                    head,
-                )
+                estimate = reached + costs.greed * distance_to(search.goal, position, head)
+                waiting = push(heap, waiting, estimate, head)
     found = goal if goal != NO_NODE and distance[goal] < np.inf else NO_NODE
     for index in range(seen):
         distance[search.seen[index]] = np.inf
