@@ -60,6 +60,7 @@ class Parameters:
     simplex_share: float = 6.0  # x a pricing step: GLOP may take as long as the rest of a round
     min_violation: float = 0.01  # of a row: less would not move the bound
     max_cuts_per_round: int = 100  # rows: each one slows every pricing step
+    few_arcs: int = 1500  # surviving arcs: CP-SAT settles so few sooner than cuts or branches do
     max_pool_age: int = 3  # rounds unviolated: the vertex has moved on by then
     max_simplex_columns: int = 1000  # columns: on more, GLOP's duals price in nearly all
     first_columns: float = 0.1  # tw of reduced cost: holds most of the LP's optimal support
@@ -143,6 +144,7 @@ class Parameters:
     flat_nets: float = 0.75  # of the nets on one rim: branching on their vias then settles most
     max_lead: float = 5.0  # x the work of the other search, which may yet be the one to finish
     max_drawing_steps: int = 200_000  # spokes traced, for a planar drawing: about half a second
+    max_winding_paths: int = 60  # paths on one layer: CP-SAT gets an equation for each pair
     max_recorded_nodes: int = 200  # nodes: without --certify, a proof stays near a megabyte
     max_warm_nodes: int = 300  # open nodes: later ones share an ancestor's master, to save memory
     root_stall_rounds: int = 8  # rounds without gain: then branch-and-cut had better branch

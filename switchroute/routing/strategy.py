@@ -21,11 +21,15 @@ BRANCH_AND_CUT, NO_SEARCH = "branch-and-cut", "none"
 
 
 class Search(NamedTuple):
-    """Where no tree's shape is split, branch-and-price goes `on_resources`, or calls CP-SAT."""
+    """Where no tree's shape is split, branch-and-price goes `on_resources`, or calls CP-SAT.
+
+    It also calls CP-SAT for a node at which at most `leaf_arcs` survive.
+    """
 
     name: str
     reason: str
     on_resources: bool = False
+    leaf_arcs: int = 0
 
 
 @dataclass(frozen=True)
@@ -107,10 +111,11 @@ def _search(encoding: Encoding, options: Options, blossoms: bool, crossings: boo
         return Search(BRANCH_AND_PRICE, "most edges are free, so few arcs are eliminated", True)
     is_flat = encoding.packing.lies_on_one_rim
     if crossings and is_flat.sum() > encoding.parameters.flat_nets * len(is_flat):
-        return Search(BRANCH_AND_PRICE, "most nets can do without a via, and it branches on that")
-    if crossings:
+        reason = "most nets can do without a via, and it branches on that"
+        return Search(BRANCH_AND_PRICE, reason, leaf_arcs=encoding.parameters.few_arcs)
+    if crossings and not encoding.interleaving.is_one_layer:
         return Search(BY_TURNS, "on free layers, each closes gaps that the other cannot", True)
-    return Search(CP_SAT, "few arcs survive elimination, and CP-SAT searches those fastest")
+    return Search(CP_SAT, "it is the quickest on the arcs that survive elimination")
 
 
 def cut_classes(

@@ -44,6 +44,8 @@ PARTS = {
     "urgent-presets": ({"large_problem": inf}, "aligned crossed qoblib large"),
     "via-count": ({"expensive_via": inf}, "aligned"),
     "planarity": ({"max_drawing_steps": 0}, "mazes"),
+    "windings": ({"max_winding_paths": 0}, "unproven mazes"),
+    "few-arcs": ({"few_arcs": 0}, "crossed qoblib channel"),
     "dives": ({"dive_gap": -inf}, "generated qoblib"),
     "flat-nets": ({"flat_nets": 1}, "qoblib"),
     "patience": ({"patience": 1e9}, "generated qoblib"),

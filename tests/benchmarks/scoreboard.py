@@ -59,8 +59,10 @@ def aligned(_):
 
 
 def crossed(_):
-    limits = {"dense": 20, "modified-dense": 20, "difficult": 8, "pedagogical": 8, "sb3-30-26d": 8}
-    return [_layered(name, "crossed", limit) for name, limit in limits.items()]
+    return [
+        *(_layered(name, "crossed", 20, seeds=5) for name in ("dense", "modified-dense")),
+        *(_layered(name, "crossed", 8) for name in ("difficult", "pedagogical", "sb3-30-26d")),
+    ]
 
 
 def generated(folder):

@@ -35,6 +35,7 @@ FLAT = parse("size 3 3; pin a 0 0; pin a 2 2; pin b 2 0; pin b 0 2")
         (DENSE, {"model": "aligned"}, "cp-sat", "critical-cut"),
         (DENSE, {"model": "crossed"}, "by-turns", "critical-cut crossing ladder"),
         (DENSE, {"model": "crossed", "via_cost": 0}, "by-turns", "critical-cut crossing ladder"),
+        (FLAT, {"model": "crossed", "layers": 1}, "cp-sat", "critical-cut crossing ladder"),
         (FLAT, {"model": "crossed"}, "branch-and-price", "critical-cut crossing ladder"),
         (DENSE, {"parameters": Parameters(max_packing_bytes=0)}, "none", ""),
         (switchroute.read(CASES / "20-inner-pins.sbx"), {}, "branch-and-price", "critical-cut"),

@@ -18,6 +18,7 @@ from switchroute.routing import work
 from switchroute.routing.column_generation.lagrangian import SAFELY_BELOW, LagrangianBound, NetBound
 from switchroute.routing.cp_sat.rules import RuleClauses
 from switchroute.routing.cp_sat.sat import SatModel, grouped, negated
+from switchroute.routing.cp_sat.windings import Path, add_windings
 from switchroute.routing.problem.interleaving import Interleaving
 
 _RESOLUTION = 2000  # parts of the slack: rounding to them loses next to nothing
@@ -77,6 +78,7 @@ class ArcModel:
             surviving &= plain.surviving(target)
         if chosen is not None:
             surviving &= chosen
+        self._paths: list[Path] = []
         self._nets = [self._add_net(net, arcs) for net, arcs in enumerate(surviving)]
         taken, self._variables = map(np.concatenate, zip(*self._nets, strict=True))
         self._add_capacities(taken)
@@ -85,6 +87,9 @@ class ArcModel:
             self._rules = RuleClauses(self._model, self._packing, taken, self._variables)
         if interleaving:
             self._add_crossings(interleaving)
+            packing, paths = self._packing, self._paths
+            if interleaving.is_one_layer and len(paths) <= packing.parameters.max_winding_paths:
+                add_windings(self._model, packing.graph, interleaving.coordinates, paths)
         if target < math.inf:
             variables, factors = self._cost
             self._model.linear(variables, factors, most=int(target) - self._full_cost)
@@ -150,6 +155,8 @@ class ArcModel:
         paths[on_path & shared] = model.variables(int((on_path & shared).sum()))
         for path, terminal in zip(paths, terminals[1:].tolist(), strict=True):
             self._add_path(graph, path, int(terminals[0]), terminal)
+            ends = part.nodes[[terminals[0], terminal]].tolist()
+            self._paths.append(Path(net, ends[0], ends[1], part.arcs[path >= 0], path[path >= 0]))
         if len(terminals) > 2:
             self._add_tree(graph, tree, paths, shared)
         for identity, cost in reduced:

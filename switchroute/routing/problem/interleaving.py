@@ -39,6 +39,7 @@ class Interleaving:
     def __init__(self, packing: Packing, coordinates: Ints, around: Ints) -> None:
         """`around` is each node's `position_on_rim`."""
         graph, layer_of = packing.graph, coordinates[:, LAYER]
+        self.coordinates, self.is_one_layer = coordinates, not layer_of.any()
         left, entered = layer_of[graph.tail], layer_of[graph.head]
         self.layer_entered = np.where(left != entered, entered, -1)
         self.groups: list[Group] = []

@@ -123,7 +123,9 @@ class BranchAndPrice:
             work += round_master(self._incumbent, Guide(generation), random, limits)
         if bound > self._cutoff():
             return Evaluation(work=work)
-        decisions = self._brancher.on_shape(generation, node.decisions)
+        few = self._strategy.search.leaf_arcs
+        is_small = few and generation.best.surviving(self._cutoff()).sum() <= few
+        decisions = () if is_small else self._brancher.on_shape(generation, node.decisions)
         if not decisions and self._strategy.search.on_resources:
             trees, weights = generation.master.trees, generation.master.convex_weights
             decisions = contested(generation.best, trees, weights, node.decisions)

@@ -11,13 +11,15 @@ from switchroute.routing.search.threads import SharedState
 def by_turns(
     tree: BranchAndPrice, targets: TargetSearch, shared: SharedState, limits: Limits
 ) -> Iterator[float]:
-    """An attempt at a target cannot be paused, so the tree has its share of a long one first."""
+    """The tree joins once a target has proved hard. An attempt at one cannot be paused, so the
+    tree has its share of it beforehand."""
     nodes, attempts = tree.steps(shared, limits), targets.steps(shared, limits)
     most = shared.guide.packing.parameters.max_lead
     while True:
         claimed = targets.work + targets.work_ahead
         ours, theirs = tree.gain * claimed, targets.gain * tree.work
         lead = min(most, max(1 / most, ours / theirs)) if theirs else most
-        if (spent := next(nodes if tree.work < lead * claimed else attempts, None)) is None:
+        is_due = targets.work_ahead and tree.work < lead * claimed
+        if (spent := next(nodes if is_due else attempts, None)) is None:
             return
         yield spent

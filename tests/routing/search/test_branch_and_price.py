@@ -6,6 +6,7 @@ from functools import cache
 import pytest
 
 import switchroute
+from switchroute.routing.parameters import Parameters
 from switchroute.routing.search.branching import Brancher
 from tests.routing.boxes import crowded, on_one_layer
 from tests.routing.flow_mip import flow_mip
@@ -43,7 +44,10 @@ def test_branching_on_vias_and_layers_agrees_with_the_flow_mip(monkeypatch):
     monkeypatch.setattr(Brancher, "on_shape", counting)
     for seed in (2, 12):
         box = on_one_layer(seed)
-        result = switchroute.solve(box, "crossed", threads=1)
+        optimum, before = flow_mip(box, "crossed"), kinds.total()
+        assert switchroute.solve(box, "crossed", threads=1).upper_bound == pytest.approx(optimum)
+        assert kinds.total() == before  # so few arcs go to CP-SAT
+        result = switchroute.solve(box, "crossed", threads=1, parameters=Parameters(few_arcs=0))
         assert result.status in ("optimal", "infeasible")
-        assert result.upper_bound == pytest.approx(flow_mip(box, "crossed")), seed
+        assert result.upper_bound == pytest.approx(optimum), seed
     assert kinds["ViaDecision"] and kinds["PointDecision"], kinds

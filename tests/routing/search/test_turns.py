@@ -23,7 +23,7 @@ SHARED = SimpleNamespace(guide=SimpleNamespace(packing=SimpleNamespace(parameter
 class Steady:
     """A search that gains this much with each unit of work."""
 
-    def __init__(self, rate, work_ahead=0):
+    def __init__(self, rate, work_ahead=1):
         self.rate, self.work_ahead, self.gain, self.work = rate, work_ahead, 0, 0
 
     def steps(self, shared, limits):
@@ -40,6 +40,12 @@ def test_the_work_follows_the_gain(tree_rate, target_rate, ratio):
     tree, targets = Steady(tree_rate), Steady(target_rate)
     list(itertools.islice(by_turns(tree, targets, SHARED, None), 600))
     assert tree.work / targets.work == pytest.approx(ratio, rel=0.05)
+
+
+def test_easy_targets_need_no_tree():
+    tree, targets = Steady(9), Steady(1, work_ahead=0)
+    list(itertools.islice(by_turns(tree, targets, SHARED, None), 50))
+    assert (tree.work, targets.work) == (0, 50)
 
 
 def test_the_tree_has_its_share_before_a_long_attempt():
