@@ -5,7 +5,6 @@ It runs the root loop alone, on the published and the generated boxes.
 
 import time
 from collections import Counter
-from contextlib import ExitStack
 from statistics import fmean, geometric_mean
 from unittest.mock import patch
 
@@ -74,9 +73,7 @@ def duals_and_pivots(boxes):
             losses.append(generation.best.bound - bound)
         return found
 
-    with ExitStack() as stack:
-        stack.enter_context(patch.object(KeptModel, "solve", solve))
-        stack.enter_context(patch.object(MasterLp, "solve", vertex))
+    with patch.object(KeptModel, "solve", solve), patch.object(MasterLp, "solve", vertex):
         for box in boxes:
             loop(box)
     columns = "LPs", "its duals bound better in", "median loss", "pivots", "from no basis"
