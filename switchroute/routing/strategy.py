@@ -113,7 +113,7 @@ def _search(encoding: Encoding, options: Options, blossoms: bool, crossings: boo
     if crossings and is_flat.sum() > encoding.parameters.flat_nets * len(is_flat):
         reason = "most nets can do without a via, and it branches on that"
         return Search(BRANCH_AND_PRICE, reason, leaf_arcs=encoding.parameters.few_arcs)
-    if crossings and not encoding.interleaving.is_one_layer:
+    if crossings and (layers := encoding.packing.layers) and layers.size > 1:
         return Search(BY_TURNS, "on free layers, each closes gaps that the other cannot", True)
     return Search(CP_SAT, "it is the quickest on the arcs that survive elimination")
 

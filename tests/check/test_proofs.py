@@ -175,7 +175,7 @@ EXAMPLES = {
     "grid": (crowded(186), None, {"cuts": "grid,alternating-cycle"}),
     "alternating-cycle": (crowded(132), None, {"cuts": "grid,alternating-cycle"}),
     "crossing": (on_one_layer(13, 5, 4), "crossed", {}),
-    "ladder": (board(23), "crossed", {"layers": 1}),
+    "ladder": (board(23), "crossed", {"layers": 1, "parameters": Parameters(few_arcs=0)}),
     "via-count": (small_box(9, 5, 4, plain=True), "crossed", {"via_cost": 20}),
     "steiner-point": (crowded(120), None, {}),
     "resource": (crowded(134), None, {"cuts": "none"}),
