@@ -16,6 +16,8 @@ from switchroute.graphs.arrays import Flags, Floats, Ints, typical
 
 # Without presolve and scaling GLOP restarts from its last basis.
 WARM_START = "use_preprocessing:false use_scaling:false change_status_to_imprecise:false"
+# GLOP takes these small random costs away again before it answers. Its default size is too small.
+_PERTURBED = " perturb_costs_in_dual_simplex:true relative_cost_perturbation:1e-3"
 _PENALTIES = (1e3, 1e6)
 _ROUNDOFF = 2.0**-48
 
@@ -43,6 +45,8 @@ class LinearProgram:
 
     As a loop's relaxation, it prices in `columns_per_round` of those. Its rows stay for good, but
     a cut leaves once it has been slack for `max_age` rounds.
+
+    If it `has_many_ties`, the dual simplex perturbs the costs, or most pivots would gain nothing.
     """
 
     def __init__(
@@ -53,6 +57,7 @@ class LinearProgram:
         offset: float = 0.0,
         columns_per_round: int = 200,
         max_age: int = 5,
+        has_many_ties: bool = False,
     ) -> None:
         self.costs = np.array(costs, float)
         self.offset = offset
@@ -62,6 +67,7 @@ class LinearProgram:
         self.rows: list[Cut | None] = []
         self.typical_cost = typical(self.costs)
         self._glop = pywraplp.Solver.CreateSolver("GLOP")
+        self._settings = WARM_START + _PERTURBED * has_many_ties
         self._variables: dict[int, pywraplp.Variable] = {}
         self._constraints: list[pywraplp.Constraint] = []
         self._vacant: list[int] = []
@@ -198,7 +204,7 @@ class LinearProgram:
 
     def _run_glop(self, limits: Limits, dual: bool) -> bool:
         method = f" use_dual_simplex:{str(dual).lower()}"
-        self._glop.SetSolverSpecificParametersAsString(WARM_START + method)
+        self._glop.SetSolverSpecificParametersAsString(self._settings + method)
         with limits.interrupting(self._glop.InterruptSolve):
             status = self._glop.Solve()
         limits.check()

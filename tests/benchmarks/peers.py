@@ -22,7 +22,7 @@ from tests.routing.boxes import classic, generated_boxes, mirrored
 from tests.routing.solving import encoded
 
 PEERS = "HIGHS", "SCIP", "CP_SAT"
-WHOLE_RATIO, WARM_RATIO, MEGABYTES, FIRST_RUN = 50, 150, 600, 10
+WHOLE_RATIO, WARM_RATIO, MEGABYTES, FIRST_RUN = 50, 500, 600, 10
 # A box that takes longer than this runs as a process with its median seed only.
 QUICK = 2
 

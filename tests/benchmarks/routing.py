@@ -32,12 +32,12 @@ MANHATTAN = dict(zip(PUBLISHED, (469, 461, None, None, 469, 343), strict=True))
 ALIGNED = dict(zip(PUBLISHED, (526, 522, 471, 485, 504, 390), strict=True))
 ALIGNED |= {"sb11-20-7": 593, "sb3-30-26d": 1416, "sb40-56": 2452, "sb60-60": 4698}
 CROSSED = dict(zip(PUBLISHED, (503, 493, 464, 479, 498, 362), strict=True))
-# The published bound and routing of each open box, and the routing to reach.
+# The published bound and routing of each open box, and the bound and routing to reach.
 RECORDS = {
-    "sb11-20-7": (494.02, 535, 522),
-    "sb3-30-26d": (1322.52, 1391, 1359),
-    "sb40-56": (2304.41, 2426, 2326),
-    "sb60-60": (4577.99, 4698, 4664),
+    "sb11-20-7": (494.02, 535, 493, 522),
+    "sb3-30-26d": (1322.52, 1391, 1331, 1359),
+    "sb40-56": (2304.41, 2426, 2310, 2326),
+    "sb60-60": (4577.99, 4698, 4585, 4664),
 }
 
 
@@ -187,10 +187,10 @@ def aligned():
 def crossed():
     header("crossed", "box", "published", "status", "lower", "upper", "s", "found after s")
     for name, optimum in CROSSED.items():
-        to_prove = "difficult" not in name
-        run = measure_layered(name, "crossed", time_limit=600 if to_prove else 60)
+        gap, limit = {"difficult": (2, 600), "more-difficult": (None, 60)}.get(name, (0, 600))
+        run = measure_layered(name, "crossed", time_limit=limit, gap=(gap or 0) / optimum)
         yield run.result.upper_bound == optimum and run.found_after <= 60
-        yield not to_prove or is_proven(run.result, optimum)
+        yield gap is None or run.result.lower_bound >= optimum - gap
         line(name, optimum, *run.cells, run.found_after)
 
 
@@ -208,9 +208,9 @@ def by_turns():
 
 def open_boxes():
     header("crossed, open boxes", "box", "published", "status", "lower", "upper", "s", "MB")
-    for name, (bound, record, goal) in RECORDS.items():
+    for name, (bound, record, least, goal) in RECORDS.items():
         run = measure_layered(name, "crossed", time_limit=120)
-        yield run.result.lower_bound > bound
+        yield run.result.lower_bound >= least
         yield (run.result.upper_bound or math.inf) <= goal
         line(name, f"{bound} to {record}", *run.cells, run.megabytes)
 

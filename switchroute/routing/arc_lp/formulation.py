@@ -23,7 +23,7 @@ def build_loop(
     active: Flags | None = None,
 ) -> CutLoop[LinearProgram]:
     """The loop over these columns, of which GLOP first sees those `active` (default all)."""
-    lp = LinearProgram(columns.packing.weight[columns.arc], active=active)
+    lp = LinearProgram(columns.packing.weight[columns.arc], active=active, has_many_ties=True)
     context, grid = Context(incumbent, columns, run.limits), incumbent.encoding.routing_graph
     rows, cuts = [*first_rows.capacity_rows(columns), *first_rows.pin_rows(columns)], list[Cut]()
     if CLASSES["steiner-cut"] in classes:
