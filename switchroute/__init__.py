@@ -1,8 +1,7 @@
 """switchroute: an exact switchbox router that proves its answers.
 
->>> instance = switchroute.read("difficult.sbx")
->>> result = switchroute.solve(instance, time_limit=10)
->>> switchroute.verify(instance, result)
+>>> result = switchroute.solve("difficult.sbx", time_limit=10)
+>>> switchroute.verify("difficult.sbx", result)
 """
 
 import importlib
@@ -11,11 +10,23 @@ from typing import TYPE_CHECKING, Any
 from switchroute.api import bounds, solve, verify
 from switchroute.check import Verdict, VerificationError, VerificationStopped
 from switchroute.formats import read, read_result, write_result
-from switchroute.model import FractionalRouting, Inequality, InputError, Result
+from switchroute.model import (
+    Block,
+    Channel,
+    FractionalRouting,
+    Inequality,
+    InputError,
+    Net,
+    Pin,
+    Result,
+    Switchbox,
+)
+from switchroute.model.version import VERSION
 
 if TYPE_CHECKING:
     from switchroute.formats.lefdef import read_layout, write_layout
     from switchroute.formats.markers import read_markers, write_report
+    from switchroute.generate import generate
     from switchroute.layout.checking import drc
     from switchroute.layout.repairing import repair
     from switchroute.layout.single_window import solve_window
@@ -31,17 +42,23 @@ _FOR_LAYOUTS = {
     "write_report": "formats.markers",
 }
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
+    "Block",
+    "Channel",
     "FractionalRouting",
     "Inequality",
     "InputError",
+    "Net",
+    "Pin",
     "Result",
+    "Switchbox",
     "Verdict",
     "VerificationError",
     "VerificationStopped",
     "bounds",
     "drc",
+    "generate",
     "read",
     "read_layout",
     "read_markers",
@@ -57,6 +74,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name == "generate":  # a module that can be called
+        return importlib.import_module("switchroute.generate")
     if name not in _FOR_LAYOUTS:
         raise AttributeError(f"module 'switchroute' has no attribute {name!r}")
     return getattr(importlib.import_module(f"switchroute.{_FOR_LAYOUTS[name]}"), name)

@@ -14,27 +14,29 @@ from functools import cache
 from types import ModuleType
 from typing import TYPE_CHECKING
 
-from switchroute import check
-from switchroute.check import Verdict, VerificationError, check_solution, check_wires
+from switchroute import check, formats
+from switchroute.check import Verdict, check_solution
 from switchroute.check.watch import watched
 from switchroute.engine.checking import watch_for
 from switchroute.engine.events import Listener
 from switchroute.engine.limits import Limits, cores
+from switchroute.formats.source import FilePath, shown_name
 from switchroute.model import (
     Bounds,
-    InputError,
+    Channel,
+    GraphPacking,
     Instance,
-    Maze,
     Network,
     Options,
     Result,
     SteinerProblem,
 )
+from switchroute.model.arguments import checks_arguments
 from switchroute.model.errors import require
 from switchroute.model.options import FORMULATIONS, require_choice, require_time_limit
+from switchroute.model.relaxing import relaxed
 from switchroute.model.separation import OwnSeparator
-from switchroute.model.settings import require_settings
-from switchroute.model.switchbox import LAYERED_MODELS
+from switchroute.model.settings import chosen_layers, chosen_model, require_settings
 
 if TYPE_CHECKING:
     from switchroute.engine.run import Run
@@ -47,8 +49,9 @@ COMPILING = (
 )
 
 
+@checks_arguments
 def solve(
-    instance: Instance,
+    instance: Instance | FilePath,
     model: str | None = None,
     *,
     layers: int | None = None,
@@ -60,7 +63,10 @@ def solve(
     threads: int | None = None,
     seed: int = 0,
     certify: bool = False,
-    start: Result | None = None,
+    tracks: int | None = None,
+    start: Result | FilePath | None = None,
+    keep: Iterable[str] | None = None,
+    relax: str | None = None,
     separators: "Iterable[Separating] | None" = None,
     parameters: "Parameters | None" = None,
     progress: Listener | None = None,
@@ -69,13 +75,15 @@ def solve(
     """Solve an instance to proven optimality, or return the best result at a limit.
 
     With `certify`, a routing is searched for only in ways that leave a whole proof.
-    `start` is a stored solution to begin from, and `progress` receives the solver's events.
+    `start` is a stored solution to begin from, whose nets that match `keep` stay as they are.
+    If there is no routing, `relax` looks for a remedy. `progress` receives the solver's events.
     Your own `separators` join the router's loop, and `parameters` replace its own.
     Setting `stop`, or Ctrl-C, acts like the time limit. Bad options raise `InputError`.
     """
+    problem = _instance(instance, tracks)
     options = Options(
-        _model(instance, model),
-        _layers(instance, model, layers),
+        chosen_model(problem, model),
+        chosen_layers(problem, model, layers),
         via_cost,
         time_limit,
         gap,
@@ -85,29 +93,48 @@ def solve(
         seed,
         certify,
         separators_of(separators),
+        relax,
     )
-    require_settings(instance, options)
-    is_routing = not isinstance(instance, SteinerProblem | Network)
-    require(is_routing or not certify, "only a routing can be certified, not a tree or a network")
-    require(is_routing or not options.separators, "only a routing takes your own separators")
-    if start is not None:
-        _require_usable_start(instance, options, start)
-    given = start, *_for_router(instance, parameters)
-    run = _run(instance, options, progress, stop, lambda s, run: s.solve(instance, run, *given))
-    result = run.result()
-    if options.model in LAYERED_MODELS:
-        return replace(result, layers=options.layers, via_cost=via_cost)
-    return result
+    patterns = [keep] if isinstance(keep, str) else list(keep or ())
+    require(start is not None or not patterns, "--keep needs --start, the routing to keep nets of")
+    _require_fitting(problem, options, bool(patterns))
+    own = _for_router(problem, parameters)
+
+    def solver(part: Instance, first: Result | None, listener: Listener | None) -> Result:
+        return _run(
+            part, options, listener, stop, lambda s, run: s.solve(part, run, first, *own)
+        ).result()
+
+    if start is None:
+        result = solver(problem, None, progress)
+    else:
+        from switchroute.starting import solve_from
+
+        result = solve_from(problem, options, _stored(start, problem), patterns, progress, solver)
+    further = {
+        "tracks": problem.tracks if isinstance(problem, Channel) else None,
+        "start": repr(start) if isinstance(start, Result) else start and shown_name(start),
+        "keep": patterns or None,
+        "parameters": parameters and _changed(parameters),
+    }
+    recorded = options.keywords | {name: each for name, each in further.items() if each is not None}
+    if (remedy := result.remedy) and remedy.result:
+        assert not isinstance(problem, SteinerProblem | Network)
+        drawable = replace(remedy.result, problem=relaxed(problem, remedy))
+        result = replace(result, remedy=replace(remedy, result=drawable))
+    return replace(result, options=recorded, problem=problem)
 
 
+@checks_arguments
 def bounds(
-    instance: Instance,
+    instance: Instance | FilePath,
     model: str | None = None,
     *,
     formulation: str | None = None,
     cuts: Iterable[str] | None = None,
     layers: int | None = None,
     via_cost: float = 1,
+    tracks: int | None = None,
     time_limit: float | None = None,
     parameters: "Parameters | None" = None,
     progress: Listener | None = None,
@@ -117,14 +144,15 @@ def bounds(
 
     The formulation is `dcb` by default, and `dcbn` for a Steiner tree with node weights.
     """
+    instance = _instance(instance, tracks)
     if formulation is None:
         weighted = isinstance(instance, SteinerProblem) and any(instance.node_weights.values())
         formulation = "dcbn" if weighted else "dcb"
     chosen = formulation.lower()
     require_choice("formulation", chosen, FORMULATIONS)
     options = Options(
-        _model(instance, model),
-        _layers(instance, model, layers),
+        chosen_model(instance, model),
+        chosen_layers(instance, model, layers),
         via_cost,
         time_limit,
         cuts=cut_classes(cuts),
@@ -146,23 +174,32 @@ def bounds(
     )
 
 
+@checks_arguments
 def verify(
-    instance: Instance,
-    result: Result,
+    instance: Instance | FilePath,
+    result: Result | FilePath,
     *,
+    model: str | None = None,
+    layers: int | None = None,
+    via_cost: float | None = None,
+    tracks: int | None = None,
     time_limit: float | None = None,
     progress: Listener | None = None,
     stop: threading.Event | None = None,
 ) -> Verdict:
     """Check a result against its instance; raise `VerificationError` if it is wrong.
 
+    The `model`, `layers`, `via_cost` and `tracks` that are given replace the result's own.
     The time limit and `stop` raise `VerificationStopped`, and `progress` hears of a long check.
     Settings that `solve` would refuse, and a size past the memory, raise `InputError`.
     """
     require_time_limit(time_limit)
+    Options("", 2 if layers is None else layers, via_cost or 0)  # which refuses a bad one
+    problem = _instance(instance, tracks)
+    stored = _stored(result, problem)
     with watched(watch := watch_for(time_limit, progress, stop)):
         watch.pulse()
-        return check.verify(instance, result)
+        return check.verify(problem, stored, model, layers, via_cost)
 
 
 def _run(
@@ -229,18 +266,6 @@ def _for_router(instance: Instance, parameters: "Parameters | None") -> tuple["P
     return (parameters,)
 
 
-def _model(instance: Instance, model: str | None) -> str:
-    chosen = instance.MODELS[0] if model is None else model
-    require_choice("model", chosen, instance.MODELS)
-    return chosen
-
-
-def _layers(instance: Instance, model: str | None, layers: int | None) -> int:
-    if layers is None:
-        return 1 if isinstance(instance, Maze) and model is None else 2
-    return layers
-
-
 def cut_classes(cuts: Iterable[str] | None) -> tuple[str, ...] | None:
     """The classes as `Options` takes them, from a list or from words with commas between."""
     if cuts is None:
@@ -262,11 +287,32 @@ def threads_or_default(threads: int | None) -> int:
     return min(cores(), 2) if threads is None else threads
 
 
-def _require_usable_start(instance: Instance, options: Options, start: Result) -> None:
-    """Only the start's wires count: they must be a solution under today's options."""
-    if start.upper_bound is None:
-        raise InputError("the start holds no solution")
-    try:
-        check_wires(instance, options, start.nets, start.tracks)
-    except VerificationError as fault:
-        raise InputError(f"the start does not solve this instance: {fault}") from None
+def _instance(given: Instance | FilePath, tracks: int | None) -> Instance:
+    if isinstance(given, Instance):
+        return formats.with_tracks(given, tracks)
+    return formats.read(given, tracks=tracks)
+
+
+def _stored(given: Result | FilePath, instance: Instance) -> Result:
+    return given if isinstance(given, Result) else formats.read_stored(given, instance)
+
+
+def _require_fitting(instance: Instance, options: Options, keeps: bool) -> None:
+    require_settings(instance, options)
+    if isinstance(instance, SteinerProblem | Network):
+        require(not options.certify, "only a routing can be certified, not a tree or a network")
+        require(not options.separators, "only a routing takes your own separators")
+        require(not options.relax, "only a routing can be relaxed, not a tree or a network")
+    if options.relax == "grid":
+        require(not isinstance(instance, GraphPacking), "a graph has no grid; use --relax nets")
+        require(not keeps, "new rows and columns would part the kept wires; use --relax nets")
+    require(not (keeps and options.certify), "kept nets leave no proof; certify without --keep")
+
+
+def _changed(parameters: "Parameters") -> str:
+    """The settings that differ from the defaults, as the call that makes them."""
+    usual = vars(type(parameters)())
+    changed = (
+        f"{name}={value!r}" for name, value in vars(parameters).items() if value != usual[name]
+    )
+    return f"Parameters({', '.join(changed)})"

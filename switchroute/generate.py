@@ -2,11 +2,14 @@
 
 import heapq
 import random
+import sys
 from collections.abc import Iterator
+from types import ModuleType
 
 from switchroute.formats.sbx import gather_nets
 from switchroute.formats.statements import SIDES
 from switchroute.model import Pin, RoutedNet, Switchbox
+from switchroute.model.arguments import checks_arguments
 from switchroute.model.errors import require
 from switchroute.model.result import GridNode
 
@@ -20,6 +23,7 @@ _STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))
 GridEdge = tuple[GridNode, GridNode]
 
 
+@checks_arguments
 def generate(
     width: int,
     height: int,
@@ -42,6 +46,7 @@ def generate(
     return maker.box("random")
 
 
+@checks_arguments
 def generate_routed(
     width: int,
     height: int,
@@ -74,18 +79,27 @@ def generate_routed(
     return maker.box("routable"), tuple(routed)
 
 
+class _CallableModule(ModuleType):
+    """`switchroute.generate` names both this module and its function."""
+
+    __call__ = staticmethod(generate)
+
+
+sys.modules[__name__].__class__ = _CallableModule
+
+
 class _Maker:
     """The places that are still to get a pin, those that can stand in, and the nets so far."""
 
     def __init__(
         self, width: int, height: int, density: float, pins: int | tuple[int, int], seed: int
     ) -> None:
-        self.fewest, self._most = (pins, pins) if isinstance(pins, int) else pins
+        self.fewest, self._most = pins if isinstance(pins, tuple | list) else (pins, pins)
         require(0 < density <= 1, "the density must be above 0 and at most 1")
         require(2 <= self.fewest <= self._most, "a net needs 2 pins or more, as in 3 or 2-4")
         require(seed >= 0, "the seed must be >= 0")
         self._empty, self._seed = Switchbox("", width, height, ()), seed
-        self.random = random.Random(seed)
+        self.random = random.Random(int(seed))
         places = [
             Pin.on_side(side, position, width, height)
             for side in SIDES

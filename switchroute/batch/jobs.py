@@ -3,12 +3,13 @@
 import hashlib
 import threading
 from collections.abc import Generator, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from switchroute import api, formats
 from switchroute.engine.events import Event, Notice
-from switchroute.model import InputError, Result
+from switchroute.model import InputError, Instance, Result
+from switchroute.model.size import Size, size_of
 from switchroute.plugins import digest_of
 
 _ENDING_SECONDS = 0.05
@@ -27,6 +28,9 @@ class Job:
     settings: Mapping[str, Any]
     path: str | None = None
 
+    def instance(self) -> Instance:
+        return formats.parse(self.content, self.path or self.file, **self.reading)
+
     def key(self) -> str:
         """A digest of the content and of every option but the number of threads."""
         chosen = {**self.reading, **self.settings, "threads": None}
@@ -35,8 +39,9 @@ class Job:
             chosen["layers"] = 2
         elif chosen.get("layers") == 2 and chosen.get("model") is None:
             chosen["layers"] = "given as 2"
-        if not chosen.get("certify"):
-            chosen.pop("certify", None)
+        for later in ("certify", "relax"):
+            if not chosen.get(later):
+                chosen.pop(later, None)
         if names := chosen.pop("separators", None):
             chosen["separators"] = [(name, digest_of(name)) for name in names]
         digest = hashlib.sha256(repr(sorted(chosen.items())).encode())
@@ -62,6 +67,7 @@ class Outcome:
     reused: bool = False
     notices: tuple[str, ...] = ()
     still_running: bool = False
+    size: Size | None = None
 
     @classmethod
     def refused(cls, file: str, fault: InputError) -> "Outcome":
@@ -80,6 +86,13 @@ class Runner(Protocol):
     ) -> Generator[Outcome, None, None]: ...
 
 
+def is_open(result: Result) -> bool:
+    """Whether a limit has left something to prove, of the instance or of its remedy."""
+    if result.status == "infeasible" and (remedy := result.remedy) and remedy.result:
+        return not remedy.minimal or is_open(remedy.result)
+    return result.status in ("feasible", "unknown")
+
+
 def perform(job: Job, stop: threading.Event) -> Outcome:
     """Parse and solve. Whatever goes wrong becomes this job's outcome."""
     from switchroute.engine.anytime import abandoned_solvers
@@ -91,7 +104,7 @@ def perform(job: Job, stop: threading.Event) -> Outcome:
             notices.append(event.text)
 
     try:
-        instance = formats.parse(job.content, job.path or job.file, **job.reading)
+        instance = job.instance()
         result = api.solve(instance, stop=stop, progress=listen, **job.settings)
     except InputError as fault:
         return Outcome.refused(
@@ -99,10 +112,15 @@ def perform(job: Job, stop: threading.Event) -> Outcome:
         )
     except Exception as fault:
         return Outcome(job.file, error=f"{job.file}: crashed with {type(fault).__name__}: {fault}")
-    cut_short = (stop.is_set() or bool(result.warning)) and result.status in ("feasible", "unknown")
+    cut_short = (stop.is_set() or bool(result.warning)) and is_open(result)
     for solver in abandoned_solvers():
         solver.join(_ENDING_SECONDS)
     running = bool(abandoned_solvers())
     return Outcome(
-        job.file, result, interrupted=cut_short, notices=tuple(notices), still_running=running
+        job.file,
+        replace(result, problem=None),
+        interrupted=cut_short,
+        notices=tuple(notices),
+        still_running=running,
+        size=size_of(instance, result),
     )

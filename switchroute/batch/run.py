@@ -10,7 +10,8 @@ from switchroute import formats
 from switchroute.batch.discover import Entry
 from switchroute.batch.jobs import Job, Outcome, Runner
 from switchroute.batch.store import Store
-from switchroute.model import InputError
+from switchroute.model import InputError, Result
+from switchroute.model.size import size_of
 
 
 def run_batch(
@@ -38,7 +39,7 @@ def run_batch(
                 continue
             keys[entry.file] = job.key()
             if store and (result := store.finished(entry.name, keys[entry.file])):
-                finish(Outcome(entry.file, result, reused=True))
+                finish(_reused(job, result))
             else:
                 yield job
 
@@ -53,6 +54,13 @@ def run_batch(
             finish(outcome)
     for file in list(pending):
         finish(Outcome(file, interrupted=True))
+
+
+def _reused(job: Job, result: Result) -> Outcome:
+    try:
+        return Outcome(job.file, result, reused=True, size=size_of(job.instance(), result))
+    except InputError as fault:
+        return Outcome.refused(job.file, fault)
 
 
 def _job(entry: Entry, reading: Mapping[str, Any], settings: Mapping[str, Any]) -> Job:

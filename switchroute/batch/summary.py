@@ -13,9 +13,9 @@ from rich.table import Table
 from rich.text import Text
 
 from switchroute.batch.expect import Comparison
-from switchroute.batch.jobs import Outcome
+from switchroute.batch.jobs import Outcome, is_open
 from switchroute.formats.result import FORMAT, to_json
-from switchroute.report.tables import STATUS_STYLES, table, trusted_cuts
+from switchroute.report.tables import STATUS_STYLES, remedy_in_words, table, trusted_cuts
 from switchroute.report.text import counted, number, percent, printable
 
 _RESULT_COLUMNS = (
@@ -27,7 +27,12 @@ _RESULT_COLUMNS = (
     "seconds",
     "lp_rounds",
 )
-_COLUMNS = ("file", "instance", "model", "status", *_RESULT_COLUMNS, "expected", "check", "message")
+_SIZE_COLUMNS = ("width", "height", "nets", "pins")
+_SEARCH_COLUMNS = ("layers", "tracks", "root_bound", "nodes")
+_COLUMNS = (
+    *("file", "instance", "model", "status", *_RESULT_COLUMNS, "expected", "check", "message"),
+    *(*_SIZE_COLUMNS, *_SEARCH_COLUMNS, "cuts", "decisions"),
+)
 _VERDICT_STYLES = {"ok": "green", "differs": "bold red", "open": "yellow", "unlisted": "dim"}
 
 
@@ -54,7 +59,16 @@ class Row:
 
     @property
     def caveat(self) -> str | None:
-        return trusted_cuts(self.outcome.result) if self.outcome.result else None
+        result = self.outcome.result
+        if result and result.remedy:
+            return f"{result.reason}; a remedy: {remedy_in_words(result.remedy)}"
+        return trusted_cuts(result) if result else None
+
+    @property
+    def is_open(self) -> bool:
+        """Whether a limit or an interrupt came before the proof."""
+        result = self.outcome.result
+        return self.verdict == "open" or (is_open(result) if result else self.outcome.interrupted)
 
 
 def json_lines(rows: Sequence[Row]) -> str:
@@ -130,7 +144,10 @@ def csv_text(rows: Sequence[Row]) -> str:
         cells = {"status": outcome.status, "expected": row.expected, "check": row.verdict}
         if result:
             texts |= {"instance": result.instance, "model": result.model}
-            cells |= {column: getattr(result, column) for column in _RESULT_COLUMNS}
+            figures = (*_RESULT_COLUMNS, *_SEARCH_COLUMNS, "decisions")
+            cells |= {column: getattr(result, column) for column in figures}
+            cells |= {column: getattr(outcome.size, column, None) for column in _SIZE_COLUMNS}
+            cells["cuts"] = str(sum(result.cuts.values()))
         writer.writerow(cells | {column: _inert(text) for column, text in texts.items()})
     return stream.getvalue()
 
@@ -140,8 +157,8 @@ def _inert(text: str) -> str:
     return ("'" if text.lstrip().startswith(("=", "+", "-", "@")) else "") + printable(text)
 
 
-def junit_text(rows: Sequence[Row]) -> str:
-    """One test case per instance. One that a limit left unsettled counts as skipped."""
+def junit_text(rows: Sequence[Row], strict: bool = False) -> str:
+    """One test case per instance. One that a limit left open is skipped, or if `strict` fails."""
     root = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(root, "testsuite", name="switchroute", tests=str(len(rows)))
     counts, total = Counter[str](), 0.0
@@ -155,8 +172,9 @@ def junit_text(rows: Sequence[Row]) -> str:
         )
         if row.problem:
             kind, message = "error" if outcome.error else "failure", row.problem
-        elif row.verdict == "open" or outcome.status not in ("optimal", "infeasible"):
-            kind, message = "skipped", "stopped before the optimum was proven"
+        elif row.is_open:
+            kind = "failure" if strict else "skipped"
+            message = "stopped before the optimum was proven"
         else:
             continue
         counts[kind] += 1

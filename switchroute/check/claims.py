@@ -55,8 +55,11 @@ def of_bound(
             if has_evidence
             else "There is no certificate"
         )
+        if result.lower_bound is None:
+            return Verdict(summary + "It claims no lower bound.", show(cost), proven=True)
         summary += f"{why}, so the lower bound rests on the solver."
-        return Verdict(summary, show(cost), proven=not result.lower_bound)
+        is_proven = not result.lower_bound
+        return Verdict(summary + _unproven(result, is_proven), show(cost), proven=is_proven)
     is_close = bool(result.proof) and cost * (1 - _TOLERANCE) <= bound < cost and _is_rounded(rules)
     state = "certified to a relative 1e-9" if is_close else "not " * (bound < cost) + "certified"
     summary += f"Optimality is {state}: {source} a lower bound of {show(bound)}."
@@ -64,7 +67,13 @@ def of_bound(
     if bound < cost and not (is_close or is_covered):
         summary += f" The rest, up to {result.lower_bound}, rests on the search."
     proven = bound >= cost or is_close or (is_covered and result.status != "optimal")
+    summary += _unproven(result, proven)
     return Verdict(summary, show(cost), show(bound), bound >= cost, proven)
+
+
+def _unproven(result: Result, is_proven: bool) -> str:
+    claims = result.status == "optimal" and not is_proven
+    return " The result claims to be optimal, but nothing in it proves that." * claims
 
 
 def of_infeasibility(instance: Instance, options: Options, result: Result) -> Verdict:

@@ -5,23 +5,18 @@ a fault.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import chain, starmap
-from typing import NamedTuple
+from typing import TypeVar
 
 from switchroute.check.rules import Link, Rules, rules_for
-from switchroute.check.verdict import Tally, VerificationError
+from switchroute.check.verdict import Fault, Tally, expect_none
 from switchroute.check.watch import paced
 from switchroute.model import Channel, Edge, GraphPacking, Node, Options, RoutedNet, Switchbox
 
-
-class Fault(NamedTuple):
-    """A broken rule in words, with the nets and the nodes that it concerns."""
-
-    text: str
-    nets: tuple[str, ...]
-    nodes: tuple[Node, ...] = ()
+T = TypeVar("T", Node, Edge)
+_MOST_PLACES = 3  # that the words of one fault name
 
 
 def tally(
@@ -31,7 +26,7 @@ def tally(
     tracks: int | None,
 ) -> Tally:
     inspection = Inspection(rules_for(instance, options, tracks), nets)
-    _expect_none(inspection.faults())
+    expect_none(inspection.faults())
     return Tally(inspection.cost, tuple(inspection.lengths[: len(nets)]), inspection.vias)
 
 
@@ -42,10 +37,11 @@ class Inspection:
         self._rules, self._listed = rules, Counter(net.name for net in nets)
         self._nets = [*nets, *(RoutedNet(n, 0, ()) for n in rules.pins if n not in self._listed)]
         self.cost, self.vias, self.lengths = Fraction(0), 0, list[Fraction]()
-        self._spots, self._edges = set[Node](), set[Edge]()
+        self._spots, self._contested, self._edges = set[Node](), set[Node](), set[Edge]()
         self._further_uses = Counter[Edge]()
 
     def faults(self) -> Iterator[Fault]:
+        """All places where the same nets break the same rule make one fault."""
         for name, count in self._listed.items():
             if name not in self._rules.pins:
                 yield Fault(f"the instance has no net {name}", (name,))
@@ -56,14 +52,16 @@ class Inspection:
             if net.name in self._rules.pins:
                 links = [*starmap(self._rules.link, paced(net.edges))]
                 if not all(links):
-                    yield from _no_edges(net, links)
+                    yield _no_edges(net, links)
                     real = tuple(edge for edge, link in zip(net.edges, links, strict=True) if link)
                     net = RoutedNet(net.name, net.length, real)
                 self._add_up([*filter(None, links)])
-                yield from self._shared_edges(net, done)
+                yield from self._note_edges(net)
                 yield from gaps(net, self._rules.pins[net.name])
-                yield from self._meetings(net, done)
+                self._note_spots(net)
                 done.append(net)
+        yield from self._overfull_edges(done)
+        yield from self._meetings(done)
 
     def _add_up(self, links: list[Link]) -> None:
         """Most links are one and the same object, and a fraction is slow to hash."""
@@ -74,31 +72,37 @@ class Inspection:
             length += 0 if is_via else count * weight
         self.lengths.append(length)
 
-    def _shared_edges(self, net: RoutedNet, earlier: list[RoutedNet]) -> Iterator[Fault]:
+    def _note_edges(self, net: RoutedNet) -> Iterator[Fault]:
         listed = _in_order(net.edges)
         own = set(listed)
         if len(own) < len(listed):
-            for u, v in (edge for edge, count in Counter(listed).items() if count > 1):
-                yield Fault(f"net {net.name} lists the edge {u} to {v} twice", (net.name,), (u, v))
-        if not self._rules.shares_nodes:  # else two nets on one edge also meet at its ends
-            return
-        self._further_uses.update(shared := own & self._edges)
-        self._edges |= own
-        for u, v in sorted(shared):
-            link = self._rules.link(u, v)
-            if link and self._further_uses[u, v] >= link.capacity:
-                users = (each for each in (*earlier, net) if (u, v) in _in_order(each.edges))
-                names = tuple(each.name for each in users)
-                text = f"share the edge {u} to {v}, which has room for {link.capacity}"
-                yield Fault(f"nets {' and '.join(names)} {text}", names, (u, v))
+            twice = [edge for edge, count in Counter(listed).items() if count > 1]
+            yield Fault(
+                f"net {net.name} lists {_the_edges(twice)} twice", (net.name,), _ends(twice)
+            )
+        if self._rules.shares_nodes:  # else two nets on one edge also meet at its ends
+            self._further_uses.update(own & self._edges)
+            self._edges |= own
 
-    def _meetings(self, net: RoutedNet, earlier: list[RoutedNet]) -> Iterator[Fault]:
+    def _note_spots(self, net: RoutedNet) -> None:
         own = self._spots_of(net)
-        for other in paced(earlier) if not self._spots.isdisjoint(own) else ():
-            for spot in sorted(own & self._spots_of(other)):
-                text = f"nets {other.name} and {net.name} meet at {self._rules.describe(spot)}"
-                yield Fault(text, (other.name, net.name), (spot,))
+        self._contested |= own & self._spots
         self._spots |= own
+
+    def _overfull_edges(self, nets: list[RoutedNet]) -> Iterator[Fault]:
+        links = {edge: self._rules.link(*edge) for edge in self._further_uses}
+        room = {e: link.capacity for e, link in links.items() if link}
+        overfull = {edge for edge, uses in self._further_uses.items() if uses >= room[edge]}
+        for names, edges in _shared(overfull, nets, lambda net: _in_order(net.edges)):
+            rooms = " or ".join(map(str, sorted({room[edge] for edge in edges})))
+            which = f"which {'has' if len(edges) == 1 else 'have'} room for {rooms}"
+            text = f"nets {' and '.join(names)} share {_the_edges(edges)}, {which}"
+            yield Fault(text, names, _ends(edges))
+
+    def _meetings(self, nets: list[RoutedNet]) -> Iterator[Fault]:
+        for names, spots in _shared(self._contested, nets, self._spots_of):
+            places = _some([*map(self._rules.describe, spots)])
+            yield Fault(f"nets {' and '.join(names)} meet at {places}", names, tuple(spots))
 
     def _spots_of(self, net: RoutedNet) -> set[Node]:
         """What the net has to itself."""
@@ -111,14 +115,42 @@ def _in_order(edges: Iterable[Edge]) -> list[Edge]:
     return [tuple(e) if e[0] < e[1] else (e[1], e[0]) for e in edges]  # type: ignore[misc,operator]
 
 
-def _no_edges(net: RoutedNet, links: list[Link | None]) -> Iterator[Fault]:
-    for (u, v), link in zip(net.edges, links, strict=True):
-        if link is None:
-            yield Fault(f"net {net.name} uses {u} to {v}, which is no edge", (net.name,), (u, v))
+def _shared(
+    places: set[T], nets: list[RoutedNet], places_of: Callable[[RoutedNet], Iterable[T]]
+) -> Iterable[tuple[tuple[str, ...], list[T]]]:
+    """These places, grouped by the nets that take them."""
+    users: dict[T, list[str]] = {place: [] for place in sorted(places)}
+    for net in paced(nets) if places else ():
+        for place in places.intersection(places_of(net)):
+            users[place].append(net.name)
+    groups: dict[tuple[str, ...], list[T]] = {}
+    for place, names in users.items():
+        groups.setdefault(tuple(names), []).append(place)
+    return groups.items()
+
+
+def _some(items: list[str]) -> str:
+    more = [f"{len(items) - _MOST_PLACES} more"] * (len(items) > _MOST_PLACES)
+    return " and ".join(items[:_MOST_PLACES] + more)
+
+
+def _the_edges(edges: list[Edge]) -> str:
+    return f"the edge{'s' * (len(edges) > 1)} {_some([f'{u} to {v}' for u, v in edges])}"
+
+
+def _ends(edges: list[Edge]) -> tuple[Node, ...]:
+    return tuple(dict.fromkeys(chain.from_iterable(edges)))
+
+
+def _no_edges(net: RoutedNet, links: list[Link | None]) -> Fault:
+    wires = [edge for edge, link in zip(net.edges, links, strict=True) if link is None]
+    which = "which is no edge" if len(wires) == 1 else "which are no edges"
+    text = f"net {net.name} uses {_some([f'{u} to {v}' for u, v in wires])}, {which}"
+    return Fault(text, (net.name,), _ends(wires))
 
 
 def gaps(net: RoutedNet, pins: Sequence[Node]) -> Iterator[Fault]:
-    """One for each piece of the net that is not joined to its first pin."""
+    """One for each piece of the net that is not joined to its first pin, at their loose ends."""
     piece_of = {pin: [pin] for pin in pins}
     for u, v in net.edges:
         one = piece_of.setdefault(u, [u])
@@ -130,18 +162,18 @@ def gaps(net: RoutedNet, pins: Sequence[Node]) -> Iterator[Fault]:
             piece_of.update(dict.fromkeys(smaller, larger))
     pieces = dict(zip(map(id, piece_of.values()), piece_of.values(), strict=True))
     del pieces[id(piece_of[pins[0]])]
-    for pin in pins:
-        if pieces.pop(id(piece_of[pin]), None):
-            text = f"net {net.name} does not join its pins at {pins[0]} and {pin}"
-            yield Fault(text, (net.name,), (pin,))
+    apart = [pin for pin in pins if pieces.pop(id(piece_of[pin]), None)]
+    degrees = Counter(chain.from_iterable(net.edges if apart else ()))
+    loose_ends = [node for node, degree in degrees.items() if degree == 1 and node not in pins]
+    for pin in apart:
+        text = f"net {net.name} does not join its pins at {pins[0]} and {pin}"
+        ends = [
+            next((n for n in loose_ends if piece_of[n] is piece_of[p]), p) for p in (pins[0], pin)
+        ]
+        yield Fault(text, (net.name,), tuple(ends))
     for node, *_ in pieces.values():
         yield Fault(f"net {net.name} has a loose wire at {node}", (net.name,), (node,))
 
 
 def expect_connected(net: RoutedNet, pins: Sequence[Node]) -> None:
-    _expect_none(gaps(net, pins))
-
-
-def _expect_none(faults: Iterator[Fault]) -> None:
-    for fault in faults:
-        raise VerificationError(fault.text)
+    expect_none(gaps(net, pins))

@@ -107,7 +107,8 @@ class GridRules:
             net.name: [(pin.x, pin.y, pin.layer if self._layered else 0) for pin in net.pins]
             for net in box.nets
         }
-        self._wire, self._via = Link(Fraction(1), 1), Link(exact(options.via_cost), 1, True)
+        self._wire = Link(Fraction(1), box.capacity if self.model == "knock-knee" else 1)
+        self._via = Link(exact(options.via_cost), 1, True)
         self._rows: dict[int, list[Block]] = {}
         self._special: dict[tuple[int, int], Link | None] = {}  # by twice an edge's midpoint
         link_for = cache(lambda weight, room: Link(exact(weight), room) if room else None)

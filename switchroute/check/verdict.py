@@ -1,20 +1,33 @@
 """What a check concludes."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NamedTuple
 
+from switchroute.model import Node
 from switchroute.model.errors import shortened
 
 # How far a sum of floats may stray: relative to the sum, and at most.
 _NOISE, _MOST_NOISE = Fraction(1, 10**14), Fraction(1, 10**6)
 
 
-class VerificationError(Exception):
-    """A result is wrong for its instance; the message says where."""
+class Fault(NamedTuple):
+    """A broken rule in words, with the nets and the nodes that it concerns."""
 
-    def __init__(self, fault: str) -> None:
-        super().__init__(shortened(fault))
+    text: str
+    nets: tuple[str, ...] = ()
+    nodes: tuple[Node, ...] = ()
+
+
+class VerificationError(Exception):
+    """A result is wrong for its instance. The message is that of the first of its `faults`."""
+
+    def __init__(self, fault: Fault | str, *more: Fault) -> None:
+        faults = (Fault(fault) if isinstance(fault, str) else fault), *more
+        self.faults = tuple(each._replace(text=shortened(each.text)) for each in faults)
+        super().__init__(self.faults[0].text)
 
 
 class VerificationStopped(Exception):
@@ -62,6 +75,12 @@ def expect(condition: bool, fault: str) -> None:
         raise VerificationError(fault)
 
 
+def expect_none(faults: Iterable[Fault]) -> None:
+    """Raise `VerificationError` with all of these, if there are any."""
+    if found := list(faults):
+        raise VerificationError(*found)
+
+
 def exact(number: float) -> Fraction:
     """The number as its shortest decimal reads. A weight has no more digits than a float."""
     is_held = isinstance(number, int) and abs(number) <= 2**53
@@ -92,8 +111,9 @@ def is_equal(stated: float | None, actual: Fraction) -> bool:
     return is_noisy and abs(exact(stated) - actual) <= min(_NOISE * actual, _MOST_NOISE)
 
 
-def expect_equal(what: str, stated: float | None, actual: Fraction) -> None:
-    """Compare a stated number with the recomputed one."""
-    if not is_equal(stated, actual):
-        shown = int(actual) if actual % 1 == 0 else float(actual)
-        raise VerificationError(f"{what} is given as {stated} but is {shown}")
+def misstated(what: str, stated: float | None, actual: Fraction) -> list[Fault]:
+    """A fault, if a stated number is not the recomputed one."""
+    shown = int(actual) if actual % 1 == 0 else float(actual)
+    return (
+        [] if is_equal(stated, actual) else [Fault(f"{what} is given as {stated} but is {shown}")]
+    )

@@ -8,6 +8,7 @@ from switchroute.cli.bounds import bounds
 from switchroute.cli.compile import compile_kernels
 from switchroute.cli.draw import draw
 from switchroute.cli.drc import drc
+from switchroute.cli.export import export
 from switchroute.cli.generate import generate
 from switchroute.cli.process import Commands, run_and_exit
 from switchroute.cli.repair import repair
@@ -18,7 +19,7 @@ from switchroute.cli.verify import verify
 @click.group(
     "switchroute",
     cls=Commands,
-    commands=[solve, batch, bounds, verify, draw, drc, repair, generate, compile_kernels],
+    commands=[solve, batch, bounds, verify, draw, export, drc, repair, generate, compile_kernels],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="switchroute")

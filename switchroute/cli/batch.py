@@ -1,6 +1,7 @@
 """`switchroute batch`."""
 
 import sys
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from switchroute.cli.process import STATUS_CODES, Exit, leave, say, stop_on_sign
 from switchroute.engine.limits import cores
 from switchroute.formats.atomic import write_atomically
 from switchroute.model import InputError, Options
+from switchroute.report.text import counted
 
 if TYPE_CHECKING:
     from switchroute.batch.discover import Entry
@@ -40,7 +42,9 @@ _SEVERITY = (Exit.CHECK_FAILED, Exit.BAD_INPUT, Exit.STOPPED, Exit.INFEASIBLE, E
     metavar="CSV",
     help="In place of PATH: solve each line of these optima under its own settings, and compare.",
 )
+@click.option("--strict", is_flag=True, help="Exit with 1 if a limit leaves a row open.")
 @click.option("--csv", metavar="FILE", help="Write the summary as CSV.")
+@click.option("--table", metavar="FILE", help="Write a paper's table, as .md or .tex.")
 @click.option("--junit", metavar="FILE", help="Write the summary as JUnit XML.")
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON per instance.")
 @click.option("-o", "--output", metavar="FILE", help="Write those lines of JSON.")
@@ -55,7 +59,9 @@ def batch(
     out_dir: str | None,
     expect: str | None,
     suite: str | None,
+    strict: bool,
     csv: str | None,
+    table: str | None,
     junit: str | None,
     as_json: bool,
     output: str | None,
@@ -69,7 +75,7 @@ def batch(
 
     Folders are searched to any depth. A bad file or a crash costs its own row only.
     """
-    from switchroute.batch import summary
+    from switchroute.batch import paper, summary
     from switchroute.batch.expect import Expectations, judge
     from switchroute.batch.jobs import Outcome
     from switchroute.batch.progress import BatchProgress
@@ -97,7 +103,12 @@ def batch(
         for name in expectations.absent(paths, [entry.path for entry in entries]):
             say(f"warning: {expect} lists {name}, which is not there")
     store = Store(out_dir, (entry.name for entry in entries)) if out_dir else None
-    reports = ((csv, summary.csv_text), (junit, summary.junit_text), (output, summary.json_lines))
+    reports: list[tuple[str | None, Callable[[Sequence[Row]], str]]] = [
+        (csv, summary.csv_text),
+        (junit, partial(summary.junit_text, strict=strict)),
+        (output, summary.json_lines),
+        *([(table, paper.writer(table))] if table else []),
+    ]
     targets = [*(store.files if store else ()), *(target for target, _ in reports if target)]
     require_outputs(targets, (expect, *(entry.path for entry in entries), *modules_of(settings)))
     runner, several = _runner(scheduler, jobs, len(entries))
@@ -131,6 +142,8 @@ def batch(
                 write_atomically(target, text(rows))
     if all(row.verdict == "unlisted" for row in rows):
         leave(Exit.CHECK_FAILED, f"{expect} lists none of these instances under these options")
+    if strict and (left := sum(row.is_open for row in rows)):
+        leave(Exit.CHECK_FAILED, f"error: {counted(left, 'row')} left open, and --strict is given")
     leave(min(map(_code, rows), key=_SEVERITY.index))
 
 

@@ -37,9 +37,16 @@ class ChipOptions:
 
     @classmethod
     def taken_from(cls, settings: dict[str, Any], path: str) -> "ChipOptions | None":
-        """Remove them from a command's settings; None if its input is no DEF."""
+        """Remove them from a command's settings; None if its input is no DEF.
+
+        `keep` then stays, since any routing has nets to keep.
+        """
         own = {field.name: settings.pop(field.name) for field in fields(cls)}
-        return cls(**own) if any(own.values()) or path.lower().endswith(DEF_SUFFIXES) else None
+        keep = own.pop("keep")
+        if any(own.values()) or path.lower().endswith(DEF_SUFFIXES):
+            return cls(**own, keep=keep)
+        settings["keep"] = keep
+        return None
 
 
 def read_design(
@@ -133,7 +140,7 @@ def solve_chip(
     from switchroute.report.chip import tables as chip_tables
     from switchroute.report.console import show
 
-    idle = "model", "layers", "via_cost", "certify", "separators"
+    idle = "model", "layers", "via_cost", "certify", "separators", "relax"
     refuse_options(*idle, "start", "format", "tracks")
     layout = read_design(path, chip.lefs, verbosity < 0, output)
     solved = solved_window(
@@ -175,7 +182,9 @@ def draw_chip(
     from switchroute.report import svg
     from switchroute.report.chip import pictures
 
-    refuse_options("prices", "pitch", "width", "format", "tracks")
+    refuse_options(
+        "prices", "trace", "pitch", "width", "format", "tracks", "model", "layers", "via_cost"
+    )
     if output and not output.lower().endswith((".svg", ".txt")):
         raise InputError("a DEF is drawn as .svg or .txt", output)
     if output:

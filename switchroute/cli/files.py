@@ -10,15 +10,13 @@ from typing import Any
 
 from switchroute.cli.process import say
 from switchroute.formats import qoblib, read
-from switchroute.formats import result as result_format
 from switchroute.formats.atomic import is_stream, require_writable, target_of
-from switchroute.formats.source import STDIN, FilePath, Source, bundled_path, shown_name
-from switchroute.model import Channel, GraphPacking, InputError, Instance, Result, Switchbox
+from switchroute.formats.source import STDIN, FilePath, or_bundled, shown_name
+from switchroute.model import Channel, GraphPacking, InputError, Instance, Switchbox
 from switchroute.model.errors import TooLarge, shortened
 from switchroute.plugins import source_of
 
 _MOST_NAMES = 10
-_BUNDLED = (".sbx", ".csv", ".def", ".lef")
 
 
 def read_instance(
@@ -36,11 +34,7 @@ def read_instance(
 
 def bundled(path: str, quiet: bool) -> FilePath:
     """The path or, for a bare name that this folder does not have, the bundled file."""
-    if os.path.dirname(path) or os.path.lexists(path) or not path.endswith(_BUNDLED):
-        return path
-    if not (found := bundled_path(path)).is_file():
-        return path
-    if not quiet:
+    if (found := or_bundled(path)) != path and not quiet:
         kind = {".csv": "table", ".lef": "library", ".def": "design"}.get(path[-4:], "instance")
         say(f"{path} is not in this folder; using the bundled {kind}")
     return found
@@ -55,14 +49,6 @@ def _one_pin_nets(instance: Instance) -> list[str]:
     if isinstance(instance, GraphPacking):
         return [name for name, terminals in instance.nets.items() if len(terminals) == 1]
     return []
-
-
-def read_stored(path: str, instance: Instance) -> Result:
-    """A JSON result or, for a QOBLIB instance, also a .sol file."""
-    source = Source.open(path)
-    if isinstance(instance, GraphPacking) and qoblib.is_solution(source):
-        return qoblib.parse_solution(source, instance)
-    return result_format.parse(source)
 
 
 def require_output(path: str, *inputs: str | None) -> None:
@@ -100,13 +86,6 @@ def _identity(file: FilePath | int) -> tuple[int, int] | None:
         if stat.S_ISREG(status.st_mode):
             return status.st_dev, status.st_ino
     return None
-
-
-def require_packing(instance: Instance, path: str) -> GraphPacking:
-    """The instance, if a .sol file can describe its solutions."""
-    if not isinstance(instance, GraphPacking):
-        raise InputError("only a QOBLIB instance has .sol solutions; use another extension", path)
-    return instance
 
 
 def modules_of(settings: Mapping[str, Any]) -> list[str]:

@@ -8,7 +8,7 @@ import click
 from switchroute.cli.process import say
 from switchroute.formats import FORMATS
 from switchroute.model import MODELS
-from switchroute.model.options import CUT_CLASSES, FAULT_KINDS, SEARCHES
+from switchroute.model.options import CUT_CLASSES, FAULT_KINDS, RELAXATIONS, SEARCHES
 from switchroute.model.switchbox import LAYERED_MODELS
 
 Decorator = Callable[[Any], Any]
@@ -42,25 +42,38 @@ reading = together(
 
 time_limit = click.option("--time-limit", type=float, metavar="S", help="Stop after S seconds.")
 
-problem = together(
-    click.option(
-        "--model",
-        type=click.Choice(MODELS, case_sensitive=False),
-        metavar="M",
-        help="Switchboxes: knock-knee (default), manhattan, aligned, crossed. "
-        "Mazes: crossed on one layer. Networks: 2econ (default), 2ncon.",
-    ),
-    click.option("--layers", type=int, metavar="N", help="For aligned and crossed.  [default: 2]"),
-    click.option(
-        "--via-cost",
-        type=float,
-        default=1,
-        metavar="C",
-        callback=lambda _context, _option, cost: (
-            int(cost) if cost % 1 == 0 and cost < 2**53 else cost
+
+def _model_options(via_cost: float | None) -> Decorator:
+    return together(
+        click.option(
+            "--model",
+            type=click.Choice(MODELS, case_sensitive=False),
+            metavar="M",
+            help="Switchboxes: knock-knee (default), manhattan, aligned, crossed. "
+            "Mazes and boards: crossed on one layer. Networks: 2econ (default), 2ncon.",
         ),
-        help="For aligned and crossed.  [default: 1]",
-    ),
+        click.option(
+            "--layers", type=int, metavar="N", help="For aligned and crossed.  [default: 2]"
+        ),
+        click.option(
+            "--via-cost",
+            type=float,
+            default=via_cost,
+            metavar="C",
+            callback=lambda _context, _option, cost: (
+                int(cost) if cost is not None and cost % 1 == 0 and cost < 2**53 else cost
+            ),
+            help="For aligned and crossed.  [default: 1]",
+        ),
+    )
+
+
+model = _model_options(via_cost=1)
+# Where one of these is left out, a stored result's own setting counts.
+model_of_result = _model_options(via_cost=None)
+
+problem = together(
+    model,
     time_limit,
     click.option(
         "--cuts",
@@ -99,6 +112,12 @@ search = together(
         multiple=True,
         metavar="MODULE:NAME",
         help="A function of your own that adds cuts to the loop; may be repeated.",
+    ),
+    click.option(
+        "--relax",
+        type=click.Choice(RELAXATIONS, case_sensitive=False),
+        metavar="nets|grid",
+        help="If there is no routing, drop the fewest nets, or add the fewest rows and columns.",
     ),
     threads_and_seed,
 )
@@ -189,7 +208,7 @@ def _min_area(text: str) -> tuple[str | None, float]:
 
 def warn_of_idle(settings: dict[str, Any], quiet: bool, is_maze: bool = False) -> None:
     """Say so if layers or a via cost were set for a model that has neither."""
-    changed = settings["layers"] not in (None, 2) or settings["via_cost"] != 1
+    changed = settings["layers"] not in (None, 2) or settings["via_cost"] not in (None, 1)
     model = settings["model"] or ("crossed" if is_maze else None)
     if changed and model not in LAYERED_MODELS and not quiet:
         say("warning: --layers and --via-cost count only with --model aligned or crossed")

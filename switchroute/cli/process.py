@@ -1,7 +1,6 @@
 """The process around a command: exit codes, messages, signals and a prompt end."""
 
 import gc
-import io
 import os
 import signal
 import sys
@@ -94,8 +93,6 @@ def run_and_exit(command: click.Command) -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     _replace_closed_streams()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
     code = 0
     try:
         command(prog_name=command.name)

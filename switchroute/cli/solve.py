@@ -12,9 +12,7 @@ from switchroute.cli.files import (
     modules_of,
     naming,
     read_instance,
-    read_stored,
     require_output,
-    require_packing,
 )
 from switchroute.cli.process import STATUS_CODES, leave, say, stop_on_signals
 from switchroute.formats import qoblib, write_result
@@ -22,7 +20,7 @@ from switchroute.formats.atomic import write_atomically
 from switchroute.formats.result import dumps
 from switchroute.model import Instance, Maze, Result
 from switchroute.report.progress import ProgressPrinter
-from switchroute.report.text import write
+from switchroute.report.text import printable, write
 
 _MOST_PICTURE_ROWS = 120
 
@@ -31,7 +29,9 @@ _MOST_PICTURE_ROWS = 120
 @click.argument("path", metavar="INPUT")
 @options.problem
 @options.search
-@click.option("--start", metavar="RESULT", help="Begin from a stored solution.")
+@click.option(
+    "--start", metavar="RESULT", help="Begin from a stored solution, which may hold only some nets."
+)
 @options.reading
 @options.window
 @options.as_json
@@ -72,14 +72,17 @@ def solve(
         )
     instance = read_instance(path, format, tracks, quiet)
     options.warn_of_idle(settings, quiet, isinstance(instance, Maze))
-    stored = read_stored(start, instance) if start else None
     if output:
         require_output(output, path, start, *modules_of(settings))
         if _is_sol(output):
-            require_packing(instance, output)
+            qoblib.require_packing(instance, output)
+        elif output.lower().endswith((".mps", ".lp")) and not quiet:
+            say(f"warning: {output} gets the JSON result; 'switchroute export' writes the MIP")
     with stop_on_signals() as stop, naming(path):
         with ProgressPrinter(sys.stderr, options.verbosity(quiet, verbose)) as progress:
-            result = api.solve(instance, start=stored, progress=progress, stop=stop, **settings)
+            result = api.solve(
+                instance, start=start or None, progress=progress, stop=stop, **settings
+            )
         try:
             if output:
                 _store(instance, result, output)
@@ -101,7 +104,9 @@ def _store(instance: Instance, result: Result, path: str) -> None:
     elif result.upper_bound is None:
         say(f"{path} was not written: there is no routing")
     else:
-        write_atomically(path, qoblib.dumps_solution(require_packing(instance, path), result))
+        write_atomically(
+            path, qoblib.dumps_solution(qoblib.require_packing(instance, path), result)
+        )
 
 
 def _print(instance: Instance, result: Result, picture: bool | None, complete: bool) -> None:
@@ -110,17 +115,19 @@ def _print(instance: Instance, result: Result, picture: bool | None, complete: b
     from switchroute.report.scene import scene
     from switchroute.report.terminal import TerminalPicture
 
-    screen, drawing, width = console(), None, 0
-    suits = screen.is_terminal and screen.encoding.startswith("utf") and bool(result.nets)
-    grid = scene(instance, result) if picture or (picture is None and suits) else None
+    screen, drawing, width, title = console(), None, 0, tables.heading(instance, result.model)
+    routed = result.remedy.result if result.remedy and result.remedy.result else result
+    instance, suits = routed.problem, screen.is_terminal and bool(routed.nets)
+    grid = scene(instance, routed) if picture or (picture is None and suits) else None
     if grid:
         drawn = TerminalPicture(grid)
         fits = drawn.width <= screen.width and grid.box.height * grid.layers <= _MOST_PICTURE_ROWS
         if picture or fits:
             drawing, width = drawn.render(), drawn.width
     show(
-        tables.heading(instance, result.model),
-        tables.net_table(instance, result, complete, grid.colours if grid and drawing else ()),
+        title,
+        f"after the remedy, to {printable(str(result.remedy))}:" if result.remedy else None,
+        tables.net_table(instance, routed, complete, grid.colours if grid and drawing else ()),
         drawing,
         tables.separator_table(result),
         tables.stage_table(result),

@@ -15,16 +15,21 @@ from switchroute.engine.events import Listener, Notice, Progress
 from switchroute.engine.limits import Limits
 from switchroute.engine.scale import CostScale, decimal, plain, round_up
 from switchroute.engine.stages import BEFORE_ANY_LP, StageLog
+from switchroute.engine.trace import Trace
 from switchroute.graphs.arrays import Floats
 from switchroute.model import (
     Certificate,
     Options,
+    Remedy,
     Result,
     Solution,
     Status,
     StrategyRecord,
+    TraceEntry,
 )
 from switchroute.model.result import STAGES
+from switchroute.model.switchbox import LAYERED_MODELS
+from switchroute.model.version import VERSION
 
 # Where weights had to be rounded, "optimal" means within this relative gap.
 TOLERANCE = 1e-9
@@ -52,6 +57,7 @@ class Run:
     A solver begins with `to_units`, reports through `offer`, `raise_bound` and
     `prove_infeasible`, and calls `limits.check()` often. It returns once `closed`.
     `check` raises for a wrong solution. For a channel, `fewer_tracks` rules out one fewer.
+    `remedy` gives the best one so far.
     """
 
     def __init__(
@@ -77,10 +83,13 @@ class Run:
         self.evidence: Evidence | None = None
         self.fewer_tracks: Evidence | None = None
         self.strategy: StrategyRecord | None = None
+        self.remedy: Callable[[], Remedy] | None = None
         self.unrounded = 0.0  # the bound before it was rounded up
         self.converged = False  # for a bound without search: it is the LP's value
         self.counts = Counts()
         self._stages = StageLog(self.counts)
+        self._trace = Trace()
+        self._root: float | None = None  # the lower bound when the search began
         self._check = check
         self._listener = listener
         self._phase = "preprocess"
@@ -124,7 +133,7 @@ class Run:
                 self.lower = self.unrounded = 0.0
             self.scale, self.upper = scale, math.inf
             if self._stages.current not in BEFORE_ANY_LP or self.solution:  # a second pass
-                self._stages = StageLog(self.counts)
+                self._stages, self._root = StageLog(self.counts), None
         return scale.units(weights)
 
     def gains_from_rescaling(self) -> bool:
@@ -153,8 +162,9 @@ class Run:
     def raise_bound(self, bound: float) -> None:
         """Record that no solution better than the incumbent costs less than `bound`."""
         with self._lock:
-            if min(bound, self.upper) < math.inf:
-                self.unrounded = max(self.unrounded, min(bound, self.upper))
+            if self.unrounded < min(bound, self.upper) < math.inf:
+                self.unrounded = min(bound, self.upper)
+                self._trace.note(self._standing())
             bound = min(round_up(bound), self.upper)
             if self.lower < bound < math.inf:
                 self.lower = bound
@@ -167,25 +177,32 @@ class Run:
                 raise RuntimeError(f"a checked solution contradicts the proof that {reason}")
             self.lower, self.reason, self.conflict = math.inf, reason, conflict
             self._stages.end(None)
+            self._trace.note(self._standing())
 
     def side_run(self, check: Callable[[Solution], object] = lambda solution: None) -> "Run":
         """A silent run for a related problem, which stops when this one does.
 
         A user's cuts are for this problem, so it has none.
         """
-        side = Run(self.name, replace(self.options, gap=0.0, threads=1, separators=()), check)
+        side = Run(
+            self.name, replace(self.options, gap=0.0, threads=1, separators=(), relax=None), check
+        )
         side.limits = self.limits
         return side
 
     def adopt(self, side: "Run", tracks: int) -> None:
         """Take over a side run's solution for a channel of this many tracks, as not yet proven."""
         with self._lock:
+            if tracks != self.tracks:  # the bounds so far were for another box
+                self._trace = Trace()
+            self._root = side._root
             self.scale, self.solution, self.upper = side.scale, side.solution, side.upper
             self.evidence, self.strategy = side.evidence, side.strategy
             self.lower, self.tracks = max(0.0, min(side.lower, side.cutoff)), tracks
             self._stages = copy.copy(side._stages)
             self.unrounded = min(side.unrounded, self.lower)
             self._stages.end(self._stage_bound())
+            self._trace.note(self._standing())
             self.report()
 
     def follow(self, strategy: StrategyRecord) -> None:
@@ -202,7 +219,10 @@ class Run:
         self.limits.check()
         with self._lock:
             if phase in STAGES:
+                if phase == "search" and self._root is None:
+                    self._root = self.lower
                 self._stages.begin(phase, self._stage_bound())
+                self._trace.note(self._standing())
             if phase != self._phase:
                 self._phase = phase
                 self.report()
@@ -233,6 +253,9 @@ class Run:
             lower, upper = self._real_bounds()
             if status == "optimal":
                 lower = upper
+            is_layered, seconds = self.options.model in LAYERED_MODELS, self.seconds
+            last = self._standing()._replace(seconds=seconds)
+            root = self.lower if self._root is None else self._root
             return Result(
                 instance=self.name,
                 model=self.options.model,
@@ -242,12 +265,14 @@ class Run:
                 gap=0.0 if status == "optimal" else self._gap(),
                 wire_length=_wire_length(solution) if solution else None,
                 vias=solution.vias if solution else None,
-                seconds=self.seconds,
+                seconds=seconds,
                 lp_rounds=self.counts.lp_rounds,
                 cuts=dict(self.counts.cuts),
                 nets=solution.nets if solution else (),
                 reason=self.reason,
                 conflict=self.conflict,
+                layers=self.options.layers if is_layered else None,
+                via_cost=self.options.via_cost if is_layered else None,
                 tracks=self.tracks,
                 certificate=self.evidence.certificate() if solution and self.evidence else None,
                 stages=self._stages.until_now(self._stage_bound()),
@@ -258,6 +283,13 @@ class Run:
                 proof=self._proof(),
                 strategy=self.strategy,
                 rests_on=self._rests_on(),
+                root_bound=lower if root == self.lower else self.scale.real(root),
+                remedy=self.remedy() if self.remedy else None,
+                version=VERSION,
+                options=self.options.keywords,
+                trace=self._trace.ending_with(
+                    last._replace(lower_bound=lower) if status == "optimal" else last
+                ),
             )
 
     def _rests_on(self) -> tuple[str, ...]:
@@ -278,6 +310,10 @@ class Run:
         bound = self.lower if self._stages.current == "search" else min(self.unrounded, self.upper)
         return None if self.lower == math.inf else self.scale.real(bound)
 
+    def _standing(self) -> TraceEntry:
+        upper = self.solution.cost if self.solution else None
+        return TraceEntry(self.seconds, self._stage_bound(), upper, self._stages.current)
+
     def _real_bounds(self) -> tuple[float | None, float | None]:
         lower = None if self.lower == math.inf else self.scale.real(self.lower)
         return lower, self.solution.cost if self.solution else None
@@ -296,6 +332,7 @@ class Run:
         return "optimal" if proven else "feasible"
 
     def _bounds_moved(self) -> None:
+        self._trace.note(self._standing())
         self.report()
         gap = self._gap()
         if self.options.gap > 0 and gap is not None and gap <= self.options.gap:

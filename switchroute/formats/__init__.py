@@ -7,21 +7,26 @@ from pathlib import Path
 from types import ModuleType
 
 from switchroute.formats import qoblib
+from switchroute.formats import result as result_format
 from switchroute.formats.result import read_result, write_result
 from switchroute.formats.rows import located
-from switchroute.formats.source import STDIN, FilePath, Source, read_bytes, shown_name
-from switchroute.model import Channel, InputError, Instance
+from switchroute.formats.source import STDIN, FilePath, Source, or_bundled, read_bytes, shown_name
+from switchroute.model import Channel, GraphPacking, InputError, Instance, Result
+from switchroute.model.arguments import checks_arguments
 from switchroute.model.options import require_choice
 
 # Each format's extensions, in the order in which the readers are asked about a file's content.
-EXTENSIONS = {
+EXTENSIONS: dict[str, tuple[str, ...]] = {
     "stp": (".stp", ".gr"),
     "gml": (".gml",),
     "tsplib": (".tsp",),
+    "contest": (),
+    "tiles": (),
     "sbx": (".sbx",),
     "maze": (".infile",),
     "channel": (".channel", ".chan", ".ch", ".pin"),
     "sb": (".sb",),
+    "numberlink": (),
 }
 FORMATS = (*EXTENSIONS, "qoblib")
 
@@ -31,13 +36,24 @@ Content = bytes | dict[str, bytes]
 __all__ = ["FORMATS", "read", "read_result", "write_result"]
 
 
+@checks_arguments
 def read(path: FilePath, format: str | None = None, tracks: int | None = None) -> Instance:
     """Read an instance from a file, a QOBLIB folder or, for `-`, standard input.
 
     The format is told by content first and by extension second. `tracks` fixes the number of
-    rows in a channel. Whatever cannot be read raises `InputError`.
+    rows in a channel. A bare name that the working folder lacks may be a bundled box's. Whatever
+    cannot be read raises `InputError`.
     """
+    path = or_bundled(path)
     return parse(load(path), shown_name(path), format, tracks)
+
+
+def read_stored(path: FilePath, instance: Instance) -> Result:
+    """A JSON result or, for a QOBLIB instance, also a .sol file."""
+    source = Source.open(path)
+    if isinstance(instance, GraphPacking) and qoblib.is_solution(source):
+        return qoblib.parse_solution(source, instance)
+    return result_format.parse(source)
 
 
 def load(path: FilePath) -> Content:
@@ -61,6 +77,10 @@ def parse(
             instance = _reader(format).parse(source) if format else _unrecognised(source)
     else:
         instance = qoblib.parse(file, content)
+    return with_tracks(instance, tracks, file)
+
+
+def with_tracks(instance: Instance, tracks: int | None, file: str | None = None) -> Instance:
     if tracks is None:
         return instance
     if not isinstance(instance, Channel):

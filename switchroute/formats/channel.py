@@ -3,11 +3,13 @@
     two rows      perhaps after a line of counts
     by columns    a line of counts, then each column's two pins on a line; or numbered lines
     labelled      `top` and `bottom` as in an .sbx file, or sections `.top` and `.bottom`
+    with edges    two rows after lines such as `T0 0 7` and `B0 0 7`, which declare flat edges
 
 A line of counts has the number of columns, of nets, or both.
 """
 
-from itertools import islice
+import re
+from itertools import dropwhile, islice, takewhile
 
 from switchroute.formats import sbx
 from switchroute.formats.rows import (
@@ -27,12 +29,15 @@ from switchroute.formats.statements import statements
 from switchroute.model import Channel
 
 _SECTIONS = (".top", ".bottom")
+_EDGE = re.compile(r"([TB])([0-9]{1,9}):?", re.IGNORECASE)
 
 
 def recognises(source: Source) -> bool:
     """Whether the file has a section `.top`, or is rows or columns of numbers."""
     if _is_dotted(source):
         return True
+    if edges := _edges(source):
+        return _first_step(edges) is None
     head = list(islice(numeric_rows(source), 12))
     if len(head) < 2 or not all(is_numeric_entry(row.words[0]) for row in head):
         return False
@@ -47,6 +52,8 @@ def parse(source: Source) -> Channel:
         return _dotted(source)
     if sbx.recognises(source):
         return _labelled(source)
+    if edges := _edges(source):
+        return _with_edges(source, edges)
     found = list(numeric_rows(source))
     if len(found) == 2:
         return _channel(source, found[1], *(_nets(source, row) for row in found))
@@ -97,6 +104,46 @@ def _is_numbered(found: list[Row]) -> bool:
     """Whether each line has three words, the first of which counts up from 0 or 1."""
     numbers = [row.words[0] if len(row.words) == 3 else "" for row in found]
     return any(numbers == [str(first + n) for n in range(len(found))] for first in (0, 1))
+
+
+def _is_edge(row: Row) -> bool:
+    is_span = len(row.words) == 3 and all(map(is_whole, row.words[1:]))
+    return is_span and bool(_EDGE.fullmatch(row.words[0]))
+
+
+def _edges(source: Source) -> list[Row]:
+    """The first lines but for a title, if they declare both the top edge and the bottom one."""
+    head = dropwhile(lambda row: not _is_edge(row), islice(rows(source), 50))
+    found = list(takewhile(_is_edge, head))
+    return found if len({row.words[0][0].upper() for row in found}) == 2 else []
+
+
+def _first_step(edges: list[Row]) -> Row | None:
+    """The number after T or B is how far out that part of the edge lies."""
+    levels: dict[str, int] = {}
+    for row in edges:
+        side, level = row.words[0][0].upper(), int(row.words[0][1:].rstrip(":"))
+        if levels.setdefault(side, level) != level:
+            return row
+    return None
+
+
+def _with_edges(source: Source, edges: list[Row]) -> Channel:
+    if step := _first_step(edges):
+        raise source.error(step.line, "this edge has a step; only flat edges are supported")
+    body = [row for row in rows(source) if row.line > edges[-1].line]
+    if len(body) != 2:
+        line = body[min(2, len(body) - 1)].line if body else edges[-1].line
+        raise source.error(line, "two rows of net numbers follow the edges; put each on one line")
+    channel = _channel(source, body[1], *(_nets(source, row) for row in body))
+    last = len(channel.top) - 1
+    for side in "TB":
+        own = [row for row in edges if row.words[0][0].upper() == side]
+        spans = sorted([whole(word, "a column") for word in row.words[1:]] for row in own)
+        starts, ends = zip(*spans, strict=True)
+        if [0, *ends] != [*starts, last]:
+            raise source.error(own[0].line, f"this edge must run from column 0 to column {last}")
+    return channel
 
 
 def _is_dotted(source: Source) -> bool:

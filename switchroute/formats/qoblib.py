@@ -9,7 +9,15 @@ from pathlib import Path
 
 from switchroute.formats.rows import Row, is_whole, located, real, rows, whole
 from switchroute.formats.source import FilePath, Source, read_bytes, shown_name
-from switchroute.model import Edge, GraphPacking, InputError, Result, RoutedNet, WeightedGraph
+from switchroute.model import (
+    Edge,
+    GraphPacking,
+    InputError,
+    Instance,
+    Result,
+    RoutedNet,
+    WeightedGraph,
+)
 from switchroute.model.errors import require, require_weight
 from switchroute.model.result import GridNode
 
@@ -82,6 +90,13 @@ def _grid_places(nodes: set[int], edges: tuple[tuple[int, int, float], ...]) -> 
     side = steps[0]
     places = {n: ((n - 1) % side, (n - 1) // side % side, (n - 1) // side**2) for n in nodes}
     return places if all(math.dist(places[u], places[v]) == 1 for u, v, _ in edges) else {}
+
+
+def require_packing(instance: Instance, path: str) -> GraphPacking:
+    """The instance, if a .sol file can describe its solutions."""
+    if not isinstance(instance, GraphPacking):
+        raise InputError("only a QOBLIB instance has .sol solutions; use another extension", path)
+    return instance
 
 
 def is_solution(source: Source) -> bool:

@@ -18,7 +18,7 @@ from switchroute.formats.rows import (
     whole,
 )
 from switchroute.formats.source import Source
-from switchroute.formats.statements import SIDES, Statement, statement, statements
+from switchroute.formats.statements import CAPACITY, SIDES, Statement, statement, statements
 from switchroute.model import Block, EdgeRule, InputError, Net, Pin, Switchbox
 from switchroute.model.errors import require
 from switchroute.model.switchbox import Side
@@ -60,6 +60,8 @@ def parse(source: Source) -> Switchbox:
                 pins.append(_pin(each, box))
             elif each.keyword == "block":
                 blocks.append(_block(each, box))
+            elif each.keyword == CAPACITY:
+                box = replace(box, capacity=whole(each.words[0], "the capacity"))
             elif each.keyword == "edge":
                 edges[each.row.line] = _edge(each, box)
     nets = gather_nets(sides, box.width, box.height, pins)
@@ -122,7 +124,7 @@ def _single_statements(source: Source, found: list[Statement]) -> dict[str, Stat
             remedy = "; to wrap a side, leave its keyword off the further lines"
             cause = f"{each.keyword} was already given on line {earlier}; remove one of the two"
             raise source.error(each.row.line, cause + (remedy if each.keyword in SIDES else ""))
-        if each.keyword in ("name", "size", *SIDES):
+        if each.keyword in ("name", "size", CAPACITY, *SIDES):
             once[each.keyword] = each
     return once
 
@@ -229,7 +231,7 @@ def dumps(box: Switchbox) -> str:
     sides = {side: [NO_PIN] * (box.width if side in SIDES[:2] else box.height) for side in SIDES}
     others = []
     for net in box.nets:
-        plain = re.fullmatch(r'[^\s#,;"]+', net.name) and net.name not in (":", "=", "\\")
+        plain = re.fullmatch(r'[^\s#,;"]+', net.name) and net.name not in (":", "=", "\\", NO_PIN)
         require(
             bool(plain) and net_name(net.name) == net.name, f".sbx cannot name net {net.name!r}"
         )
@@ -240,6 +242,7 @@ def dumps(box: Switchbox) -> str:
                 others.append(f"pin    {net.name} {pin.x} {pin.y} {pin.layer}")
     name = " ".join(box.name.replace("#", " ").split())
     lines = [f"name   {name}", f"size   {box.width} {box.height}"]
+    lines += [f"capacity {box.capacity}"] * (box.capacity != 1)
     lines += [f"{side:6} {' '.join(row)}" for side, row in sides.items() if set(row) != {NO_PIN}]
     lines += others
     for block in box.blocks:

@@ -68,6 +68,14 @@ def bundled_path(name: str) -> Path:
     return (package if (package / "instances").is_dir() else package.parent) / "instances" / name
 
 
+def or_bundled(path: FilePath) -> FilePath:
+    """The path or, for a bare name that the working folder does not have, the bundled file."""
+    if not isinstance(path, str) or os.path.dirname(path) or os.path.lexists(path):
+        return path
+    found = (bundled_path(name) for name in (path, f"{path}.sbx"))
+    return next(filter(os.path.isfile, found), path)
+
+
 def read_bytes(path: FilePath, most: int | None = None) -> bytes:
     """A file's content; one past the size limit, or the free memory, is refused unread."""
     most = most or MAX_FILE_BYTES

@@ -4,13 +4,16 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field
 
-from switchroute.formats.rows import Row, is_numeric_entry, quoted, rows
+from switchroute.formats.rows import Row, is_numeric_entry, is_whole, quoted, rows
 from switchroute.formats.source import Source
 from switchroute.model import InputError
 from switchroute.model.switchbox import Side
 
 SIDES: tuple[Side, ...] = ("top", "bottom", "left", "right")
 KEYWORDS = ("name", "size", *SIDES, "pin", "block", "edge")
+# In a stored file this word may begin a title or name a net, so it is a keyword only where it
+# stands before one number and is no net.
+CAPACITY = "capacity"
 
 _LABEL = re.compile(r"([^:=]*)[:=]?(.*)")
 
@@ -35,21 +38,24 @@ def statement(row: Row) -> Statement | None:
     first, *words = row.words
     if first not in KEYWORDS:
         label = _LABEL.fullmatch(first)
-        if not label or label[1].lower() not in KEYWORDS:
+        if not label or label[1].lower() not in (*KEYWORDS, CAPACITY):
             return None
         first, words = label[1].lower(), [label[2], *words] if label[2] else words
-    return Statement(first, row, words[1:] if words[:1] in ([":"], ["="]) else words)
+    words = words[1:] if words[:1] in ([":"], ["="]) else words
+    if first == CAPACITY and not (len(words) == 1 and is_whole(words[0])):
+        return None
+    return Statement(first, row, words)
 
 
 def statements(source: Source) -> list[Statement]:
     """All statements in order. Any other row is a title, a side's continuation or an error."""
     parsed = [(row, statement(row)) for row in rows(source)]
     uses: Counter[str] = Counter()
-    if not all(found for _, found in parsed):
+    if not all(found and found.keyword != CAPACITY for _, found in parsed):
         uses = _net_uses(parsed)
     result: list[Statement] = []
     for row, found in parsed:
-        if found:
+        if found and not (found.keyword == CAPACITY and row.words[0] in uses):
             result.append(found)
         elif not result and _is_title(row, uses):
             continue
@@ -95,8 +101,10 @@ def _continue_side(source: Source, side: Statement, row: Row, uses: Counter[str]
 
 
 def _unknown(source: Source, row: Row) -> InputError:
+    if row.words[0].lower() == CAPACITY:
+        return source.error(row.line, "capacity takes one whole number, as in 'capacity 2'")
     meant = _meant(row.words[0])
-    remedy = f"did you mean '{meant}'?" if meant else f"use {', '.join(KEYWORDS)}."
+    remedy = f"did you mean '{meant}'?" if meant else f"use {', '.join(KEYWORDS)}, {CAPACITY}."
     cause = f"{quoted(row.words[0])} is no keyword; {remedy} Begin a comment or title with #"
     return source.error(row.line, cause)
 

@@ -19,12 +19,14 @@ from switchroute.check.drc.survey import Survey
 from switchroute.engine.events import Listener, now_and_then
 from switchroute.engine.limits import Limits
 from switchroute.layout.marking import Marking
+from switchroute.model.arguments import checks_arguments
 from switchroute.model.errors import require
 from switchroute.model.layout.design import Layout, MinArea
 from switchroute.model.layout.markers import Marker
 from switchroute.model.options import FaultKind
 
 
+@checks_arguments
 def drc(
     layout: Layout,
     min_area: MinArea = None,

@@ -19,6 +19,7 @@ from switchroute.layout.rounds import Repairer, Setting
 from switchroute.layout.splice import new_elements
 from switchroute.layout.stack import Stack
 from switchroute.model import Options
+from switchroute.model.arguments import checks_arguments
 from switchroute.model.layout.design import Layout, MinArea
 from switchroute.model.layout.markers import Marker
 from switchroute.model.layout.shapes import Shapes
@@ -26,6 +27,7 @@ from switchroute.model.layout.shapes import Shapes
 _POLL_SECONDS = 0.02
 
 
+@checks_arguments
 def repair(
     layout: Layout,
     *,

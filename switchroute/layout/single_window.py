@@ -18,6 +18,7 @@ from switchroute.layout.splice import splice
 from switchroute.layout.stack import Stack
 from switchroute.layout.window.window import Window
 from switchroute.model import Options
+from switchroute.model.arguments import checks_arguments
 from switchroute.model.errors import require
 from switchroute.model.layout.design import Layout, MinArea
 from switchroute.model.layout.geometry import PER_MICRON, Box
@@ -26,6 +27,7 @@ from switchroute.routing import solve
 from switchroute.routing.parameters import DEFAULTS, Parameters
 
 
+@checks_arguments
 def solve_window(
     layout: Layout,
     window: Sequence[float],

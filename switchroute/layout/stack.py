@@ -1,11 +1,9 @@
 """The layers, tracks and vias that new wire may use, what it costs, and which nets may move."""
 
-import re
 from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
-from fnmatch import translate
 from itertools import pairwise
 
 import numpy as np
@@ -23,6 +21,7 @@ from switchroute.model.layout.library import MAX_TRACKS, Layer, NonDefaultRule, 
 from switchroute.model.layout.rules import UNBOUNDED
 from switchroute.model.layout.shapes import Shapes
 from switchroute.model.layout.wiring import Element, Via, Wire
+from switchroute.model.patterns import matcher
 
 
 class Stack:
@@ -206,11 +205,10 @@ def _apart(places: Ints, distance: int) -> Ints:
 
 
 def _kept_nets(layout: Layout, patterns: list[str]) -> dict[int, str]:
-    """In a pattern only * and ? are special, since brackets and backslashes are common in names."""
     kept = {net: f"it has {why}" for net, why in layout.nets.kept.items()}
     for pattern in patterns:
-        fits = re.compile(translate(pattern.replace("\\", "").replace("[", "[[]"))).match
-        found = [n for n, name in enumerate(layout.nets.names) if fits(name.replace("\\", ""))]
+        fits = matcher(pattern)
+        found = [n for n, name in enumerate(layout.nets.names) if fits(name)]
         require(bool(found), f"no net matches the pattern {pattern!r} to keep")
         kept |= dict.fromkeys(found, "it is to be kept")
     return kept

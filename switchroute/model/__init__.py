@@ -9,6 +9,7 @@ from switchroute.model.result import (
     Edge,
     Node,
     Price,
+    Remedy,
     Result,
     RoutedNet,
     SeparatorRecord,
@@ -16,6 +17,7 @@ from switchroute.model.result import (
     Stage,
     Status,
     StrategyRecord,
+    TraceEntry,
 )
 from switchroute.model.separation import FractionalRouting, Inequality
 from switchroute.model.switchbox import Block, Channel, EdgeRule, Maze, Net, Pin, Switchbox
@@ -43,6 +45,7 @@ __all__ = [
     "Options",
     "Pin",
     "Price",
+    "Remedy",
     "Result",
     "RoutedNet",
     "SeparatorRecord",
@@ -52,5 +55,6 @@ __all__ = [
     "SteinerProblem",
     "StrategyRecord",
     "Switchbox",
+    "TraceEntry",
     "WeightedGraph",
 ]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from switchroute.model.errors import InputError, require, require_weight
+from switchroute.model.notebook import Drawable
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class WeightedGraph:
 
 
 @dataclass(frozen=True)
-class GraphPacking:
+class GraphPacking(Drawable):
     """Nets, as name and terminals, to be joined by trees that share no node."""
 
     MODELS: ClassVar = ("node-disjoint",)
@@ -47,7 +48,7 @@ class GraphPacking:
 
 
 @dataclass(frozen=True)
-class SteinerProblem:
+class SteinerProblem(Drawable):
     """Terminals to be joined by one tree, which pays for its edges, its nodes and a fixed cost."""
 
     MODELS: ClassVar = ("steiner",)
@@ -67,7 +68,7 @@ class SteinerProblem:
 
 
 @dataclass(frozen=True)
-class Network:
+class Network(Drawable):
     """Nodes of type 0 (the default), 1 or 2; `forced` holds indices into the graph's edges."""
 
     MODELS: ClassVar = ("2econ", "2ncon")

@@ -1,14 +1,16 @@
 """What a caller can choose about a solve."""
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from switchroute.model.errors import require, require_weight
 from switchroute.model.separation import OwnSeparator
 
 MAX_LAYERS = 64
 SEARCHES = ("auto", "branch-and-cut", "cp-sat")
+RELAXATIONS = ("nets", "grid")
 FORMULATIONS = ("ucb", "dcb", "nmc", "emc", "cf", "se", "dcbn")
 # Each has a module of its name in `routing.cutting_planes.separators`.
 ROUTING_CUT_CLASSES = (
@@ -61,6 +63,7 @@ class Options:
     seed: int = 0
     certify: bool = False
     separators: tuple[OwnSeparator, ...] = ()
+    relax: str | None = None
 
     def __post_init__(self) -> None:
         require(1 <= self.layers <= MAX_LAYERS, f"layers must be from 1 to {MAX_LAYERS}")
@@ -80,6 +83,31 @@ class Options:
         )
         for kind in self.cuts or ():
             require_choice("cut class", kind, CUT_CLASSES)
+        if self.relax is not None:
+            require_choice("relax option", self.relax, RELAXATIONS)
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """As plain data that `solve` takes."""
+        is_limited = self.time_limit is not None and self.time_limit < math.inf
+        return {
+            "model": self.model,
+            "layers": int(self.layers),
+            "via_cost": _plain(self.via_cost),
+            "time_limit": _plain(self.time_limit or 0) if is_limited else None,
+            "gap": _plain(min(self.gap, 1)),
+            "search": self.search,
+            "cuts": None if self.cuts is None else list(self.cuts),
+            "threads": int(self.threads),
+            "seed": int(self.seed),
+            "certify": bool(self.certify),
+            "separators": [own.name for own in self.separators],
+            "relax": self.relax,
+        }
+
+
+def _plain(number: float) -> float:
+    return number if type(number) is int else float(number)
 
 
 def require_time_limit(seconds: float | None) -> None:

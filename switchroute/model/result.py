@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from os import PathLike
+from typing import Any, Literal, NamedTuple
+
+from switchroute.model import notebook
 
 GridNode = tuple[int, int, int]
 Node = GridNode | int
@@ -83,14 +86,50 @@ class StrategyRecord:
     reason: str
 
 
+class TraceEntry(NamedTuple):
+    """Where a solve stood. The lower bound is not rounded up, and None once it is infinite."""
+
+    seconds: float
+    lower_bound: float | None
+    upper_bound: float | None
+    stage: str
+
+
 @dataclass(frozen=True)
+class Remedy:
+    """A change that gives an infeasible instance a routing, with the `result` for the changed one.
+
+    `rows` and `columns` are the places of the new ones in the larger grid. It is `minimal` if no
+    smaller change of its kind helps.
+    """
+
+    dropped: tuple[str, ...] = ()
+    rows: tuple[int, ...] = ()
+    columns: tuple[int, ...] = ()
+    minimal: bool = False
+    result: "Result | None" = None
+
+    def __str__(self) -> str:
+        def listed(noun: str, items: tuple[object, ...]) -> str:
+            return f"{noun}{'s' * (len(items) > 1)} {', '.join(map(str, items))}"
+
+        lines = (("row", self.rows), ("column", self.columns))
+        added = " and ".join(listed(noun, places) for noun, places in lines if places)
+        return f"add the empty {added}" if added else f"drop {listed('net', self.dropped)}"
+
+
+@dataclass(frozen=True, repr=False)
 class Result:
     """The outcome of a solve; a bound that does not exist is None.
 
     `layers` and `via_cost` are set in the layered models and `tracks` for a channel. An
     infeasible result has a `reason`, and `conflict` names nets that cannot be routed together.
     A `warning` says what cut the solve short, other than its limits. The `proof` is plain data,
-    as JSON has it. The bound `rests_on` the cuts of these separators of the user's own.
+    as JSON has it. The bound `rests_on` the cuts of these separators of the user's own, and both
+    bounds hold only while the `kept` nets stay as they are.
+
+    One that `is_short` was read from the short form: it has wires, but none of their sums, and
+    perhaps no model. `problem` is the instance itself, which only a result of `solve` knows.
     """
 
     instance: str
@@ -119,6 +158,44 @@ class Result:
     strategy: StrategyRecord | None = None
     decisions: int = 0
     rests_on: tuple[str, ...] = ()
+    root_bound: float | None = None
+    kept: tuple[str, ...] = ()
+    remedy: Remedy | None = None
+    version: str | None = None
+    options: Mapping[str, Any] | None = None
+    trace: tuple[TraceEntry, ...] = field(default=(), compare=False)
+    is_short: bool = False
+    problem: Any = field(default=None, compare=False)
+
+    def draw(
+        self,
+        path: str | PathLike[str] | None = None,
+        *,
+        instance: Any = None,
+        prices: bool = False,
+        trace: bool = False,
+    ) -> str | None:
+        """Write a picture or a layout, as `switchroute draw -o` does, or else return the picture.
+
+        That prints as text, and a notebook shows it as SVG. A stored result needs its `instance`.
+        """
+        return notebook.pictures().draw(self, path, instance=instance, prices=prices, trace=trace)
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Store the result as JSON."""
+        notebook.formats().write_result(self, path)
+
+    def __repr__(self) -> str:
+        lower, upper = self.lower_bound, self.upper_bound
+        facts = [self.model, "wires only" if self.is_short else self.status]
+        if self.status == "optimal" and upper is not None:
+            facts.append(f"cost {upper}")
+        else:
+            facts += [f"cost {upper}"] * (upper is not None) + [f"bound {lower}"] * bool(lower)
+        return f"<Result {self.instance[:40]!r}: {', '.join(filter(None, facts))}>"
+
+    def _repr_svg_(self) -> str | None:
+        return notebook.pictures().preview(self.problem, self) if self.problem else None
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,21 @@
-"""The settings that an instance cannot have, for a solve and for the check of its result alike."""
+"""An instance's default settings and those that it cannot have, for a solve and a check alike."""
 
+from switchroute.model import Instance
 from switchroute.model.errors import InputError, require
-from switchroute.model.options import Options
-from switchroute.model.switchbox import LAYERED_MODELS, Channel, Switchbox
+from switchroute.model.options import Options, require_choice
+from switchroute.model.switchbox import LAYERED_MODELS, Channel, Maze, Switchbox
+
+
+def chosen_model(instance: Instance, model: str | None) -> str:
+    chosen = instance.MODELS[0] if model is None else model
+    require_choice("model", chosen, instance.MODELS)
+    return chosen
+
+
+def chosen_layers(instance: Instance, model: str | None, layers: int | None) -> int:
+    if layers is None:
+        return 1 if isinstance(instance, Maze) and model is None else 2
+    return layers
 
 
 def require_settings(instance: object, options: Options, tracks: int | None = None) -> None:

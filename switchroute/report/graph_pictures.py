@@ -1,15 +1,16 @@
 """A tree, a network or a packing in its graph: as SVG, and in braille dots for a terminal."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import cast
 
 from rich.text import Text
 
+from switchroute.check import Fault
 from switchroute.model import GraphPacking, Network, Result, SteinerProblem
 from switchroute.report.labels import FONT_SIZE, place_labels
 from switchroute.report.palette import colour
 from switchroute.report.placement import place
-from switchroute.report.svg import FAINT, INK, PAPER, Document, at, element, words
+from switchroute.report.svg import FAINT, INK, PAPER, Document, at, element, fault_mark, words
 from switchroute.report.text import printable
 
 GraphInstance = GraphPacking | SteinerProblem | Network
@@ -23,14 +24,19 @@ _BRAILLE = 0x2800
 _DOTS = ((1, 2, 4, 64), (8, 16, 32, 128))
 
 
-def svg(instance: GraphInstance, result: Result | None, caption: str) -> str:
+def svg(
+    instance: GraphInstance,
+    result: Result | None,
+    captions: Sequence[str],
+    faults: Sequence[Fault] = (),
+) -> str:
     """The solution in colour over the graph in grey. Terminals are squares, type 1 nodes discs."""
     graph, marks = instance.graph, _marks(instance)
     places = {n: (_MARGIN + x * _SIZE, _MARGIN + y * _SIZE) for n, (x, y) in place(graph).items()}
     width, height = (
         max((p[axis] for p in places.values()), default=0) + _MARGIN for axis in (0, 1)
     )
-    document = Document(width, height, [caption])
+    document = Document(width, height, [*captions])
     scale = min(1, max(0.25, (150 / max(1, len(marks))) ** 0.5))
     labelled = len(graph.nodes) <= _MOST_LABELS
 
@@ -63,6 +69,11 @@ def svg(instance: GraphInstance, result: Result | None, caption: str) -> str:
         document.parts.append(
             words("text", label, x=x, y=y, font_size=FONT_SIZE, stroke_width=3, **style)
         )
+    for number, fault in enumerate(faults, 1):
+        if points := [
+            places[node] for node in fault.nodes if isinstance(node, int) and node in places
+        ]:
+            document.parts.append(fault_mark(number, points))
     network = isinstance(instance, Network)
     document.captions.append("squares: type 2; discs: type 1" if network else "squares: terminals")
     return document.text()
@@ -104,9 +115,14 @@ def _background(instance: GraphInstance) -> Edges:
 
 
 def _nets(instance: GraphInstance, result: Result | None) -> list[tuple[Edges, str]]:
-    order = list(instance.nets) if isinstance(instance, GraphPacking) else None
+    """A faulty result may name nodes and nets that the instance lacks."""
+    names, nodes = (
+        instance.nets if isinstance(instance, GraphPacking) else (),
+        {*instance.graph.nodes},
+    )
+    order = {name: index for index, name in enumerate(names)}
     return [
-        (cast(Edges, net.edges), colour(order.index(net.name) if order else 0))
+        (cast(Edges, [*filter(nodes.issuperset, net.edges)]), colour(order.get(net.name, 0)))
         for net in (result.nets if result else ())
     ]
 

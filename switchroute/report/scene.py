@@ -1,14 +1,18 @@
 """A grid instance and its routing, in the one form that pictures and layouts start from."""
 
+import math
 from collections import Counter
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 from typing import cast
 
+from switchroute.check import Fault
 from switchroute.model import (
     Block,
     Channel,
+    Edge,
     GraphPacking,
     Instance,
     Maze,
@@ -28,13 +32,17 @@ _UNROUTED_TRACKS = 3
 
 @dataclass(frozen=True)
 class Scene:
-    """`wires` runs beside `box.nets`. Pins on the boundary have a side wherever one is free."""
+    """`wires` runs beside `box.nets`. Pins on the boundary have a side wherever one is free.
+
+    `faults` has the nodes of each fault.
+    """
 
     box: Switchbox
     model: str
     layers: int
     wires: tuple[Wire, ...]
     prices: tuple[Price, ...] = ()
+    faults: tuple[tuple[GridNode, ...], ...] = ()
 
     @property
     def layered(self) -> bool:
@@ -64,25 +72,55 @@ class Scene:
         return pin.x, pin.y, min(pin.layer, self.layers - 1)
 
 
-def scene(instance: Instance, result: Result | None = None) -> Scene | None:
-    """The scene, or None if the instance is no grid. The result's wires must have been checked."""
+def scene(
+    instance: Instance, result: Result | None = None, faults: Sequence[Fault] = ()
+) -> Scene | None:
+    """The scene, or None if the instance is no grid. A check of the result has found `faults`."""
     result = result or Result(instance.name, instance.MODELS[0], "unknown")
     if isinstance(instance, GraphPacking):
-        return _packing(instance, result) if instance.graph.coordinates else None
+        return _packing(instance, result, faults) if instance.graph.coordinates else None
     if isinstance(instance, Channel):
         known = (tracks for tracks in (result.tracks, instance.tracks) if tracks is not None)
         instance = instance.box(next(known, _UNROUTED_TRACKS))
     if not isinstance(instance, Switchbox):
         return None
-    edges = {net.name: net.edges for net in result.nets}
-    wires = tuple(Wire.of(edges.get(net.name, ())) for net in instance.nets)
     layers = (
         (result.layers or (1 if isinstance(instance, Maze) else 2))
         if result.model in LAYERED_MODELS
         else 1
     )
     prices = result.certificate.prices if result.certificate else ()
-    return Scene(_with_sides(instance), result.model, layers, wires, prices)
+    edges, shape = (
+        {net.name: net.edges for net in result.nets},
+        (instance.width, instance.height, layers),
+    )
+    wires = tuple(_wire(edges.get(net.name, ()), shape, bool(faults)) for net in instance.nets)
+    marks = tuple(
+        _nearest((node for node in fault.nodes if isinstance(node, tuple)), shape)
+        for fault in faults
+    )
+    return Scene(_with_sides(instance), result.model, layers, wires, prices, marks)
+
+
+def _wire(edges: Iterable[Edge], shape: GridNode, is_faulty: bool) -> Wire:
+    """Of a faulty routing, only the single steps within the grid can be drawn."""
+
+    def is_step(edge: Edge) -> bool:
+        u, v = edge
+        is_inside = (
+            isinstance(u, tuple) and isinstance(v, tuple) and _nearest((u, v), shape) == (u, v)
+        )
+        return is_inside and math.dist(u, v) == 1  # type: ignore[arg-type]
+
+    return Wire.of(filter(is_step, edges) if is_faulty else edges)
+
+
+def _nearest(nodes: Iterable[GridNode], shape: GridNode) -> tuple[GridNode, ...]:
+    """The grid's nodes that lie nearest to these."""
+    inside = (
+        tuple(min(max(0, at), size - 1) for at, size in zip(n, shape, strict=True)) for n in nodes
+    )
+    return tuple(dict.fromkeys(cast(Iterable[GridNode], inside)))
 
 
 def _with_sides(box: Switchbox) -> Switchbox:
@@ -100,7 +138,7 @@ def _with_sides(box: Switchbox) -> Switchbox:
     return replace(box, nets=tuple(Net(n.name, tuple(map(placed, n.pins))) for n in box.nets))
 
 
-def _packing(instance: GraphPacking, result: Result) -> Scene | None:
+def _packing(instance: GraphPacking, result: Result, faults: Sequence[Fault]) -> Scene | None:
     """A packing on a grid graph is a crossed box whose missing nodes are blocks."""
     places = cast(dict[object, GridNode], instance.graph.coordinates)
     if not all(len(p) == 3 and all(type(c) is int and c >= 0 for c in p) for p in places.values()):
@@ -109,15 +147,20 @@ def _packing(instance: GraphPacking, result: Result) -> Scene | None:
     holes = set(product(range(width), range(height), range(layers))).difference(places.values())
     blocks = tuple(Block(x, y, x, y, layer) for x, y, layer in sorted(holes))
     nets = tuple(
-        Net(name if name != "0" else "00", tuple(Pin(*places[node]) for node in terminals))
+        Net(name, tuple(Pin(*places[node]) for node in terminals))
         for name, terminals in instance.nets.items()
     )
-    edges = {net.name: [(places[u], places[v]) for u, v in net.edges] for net in result.nets}
-    wires = tuple(Wire.of(edges.get(name, ())) for name in instance.nets)
+    edges = {
+        net.name: [(places[u], places[v]) for u, v in net.edges if u in places and v in places]
+        for net in result.nets
+    }
+    shape = width, height, layers
+    wires = tuple(_wire(edges.get(name, ()), shape, bool(faults)) for name in instance.nets)
+    marks = tuple(tuple(places[node] for node in each.nodes if node in places) for each in faults)
     prices = tuple(
         Price(tuple(places[node] for node in price.resource), price.amount)
         for price in (result.certificate.prices if result.certificate else ())
         if all(node in places for node in price.resource)
     )
     box = Switchbox(instance.name, width, height, nets, blocks)
-    return Scene(_with_sides(box), "crossed", layers, wires, prices)
+    return Scene(_with_sides(box), "crossed", layers, wires, prices, marks)

@@ -1,5 +1,6 @@
 """A small SVG document. Every string is escaped, so names stay text."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from html import escape
 
@@ -7,6 +8,7 @@ from switchroute.model import Result
 from switchroute.report.text import counted, number, printable
 
 INK, FAINT, PAPER = "#24292f", "#d5dae0", "#ffffff"
+_ALARM = "#d00000"
 CAPTION_HEIGHT = 18
 LETTER_WIDTH = 7.2
 
@@ -28,6 +30,17 @@ def words(tag: str, text: str, **attributes: float | str) -> str:
 def at(point: Point) -> str:
     """A point in path data."""
     return f"{number(round(point[0], 1))} {number(round(point[1], 1))}"
+
+
+def fault_mark(number: int, points: Sequence[Point]) -> str:
+    """A ring around each point, and the fault's number at the first."""
+    rings = "".join(element("circle", cx=x, cy=y, r=10) for x, y in points)
+    parts = [element("g", rings, fill=_ALARM, fill_opacity=0.15, stroke=_ALARM, stroke_width=2)]
+    x, y = points[0][0] - 13, points[0][1] - 13
+    parts.append(element("circle", cx=x, cy=y, r=8, fill=_ALARM))
+    style = {"fill": PAPER, "font_weight": "bold", "text_anchor": "middle"}
+    parts.append(words("text", str(number), x=x, y=y + 4, font_size=11, **style))
+    return element("g", words("title", f"fault {number}") + "".join(parts))
 
 
 def caption(name: str, result: Result | None) -> str:

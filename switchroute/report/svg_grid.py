@@ -1,13 +1,23 @@
 """A routed grid as SVG. Bends are rounded, so that a knock-knee reads as two bends."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count
 
 from switchroute.model import Pin
 from switchroute.model.errors import require
 from switchroute.model.result import GridNode
 from switchroute.report.scene import Scene
-from switchroute.report.svg import FAINT, LETTER_WIDTH, PAPER, Document, Point, at, element, words
+from switchroute.report.svg import (
+    FAINT,
+    LETTER_WIDTH,
+    PAPER,
+    Document,
+    Point,
+    at,
+    element,
+    fault_mark,
+    words,
+)
 from switchroute.report.wires import OUTWARD, Arm, Wire, is_bend
 
 _MOST_LINES = 250_000
@@ -20,14 +30,14 @@ _DASHES = ("none", "4 2", "1.5 2", "8 2 2 2")
 _DASH_NAMES = ("solid", "dashed", "dotted", "dash-dotted")
 
 
-def render(scene: Scene, caption: str, prices: bool = False) -> str:
+def render(scene: Scene, caption: str, prices: bool = False, notes: Sequence[str] = ()) -> str:
     """The picture; with `prices`, over a map of the certificate's prices."""
     lines = scene.box.width + scene.box.height
     require(
         lines <= _MOST_LINES,
         f"this is too large: an SVG holds {_MOST_LINES:,} rows and columns, not {lines:,}",
     )
-    return _Picture(scene).render(caption, prices)
+    return _Picture(scene).render([caption, *notes], prices)
 
 
 class _Picture:
@@ -40,10 +50,10 @@ class _Picture:
         self._stroke = 3 if scene.layers <= 2 else 2
         self._via_shifts = [self._stacks(index) for index in range(len(scene.wires))]
 
-    def render(self, caption: str, prices: bool) -> str:
+    def render(self, captions: Sequence[str], prices: bool) -> str:
         scene, box = self._scene, self._scene.box
         width, height = ((n - 1) * _PITCH + 2 * self._margin for n in (box.width, box.height))
-        document = Document(width, height, [caption])
+        document = Document(width, height, [*captions])
         if scene.layered:
             styles = (f"{layer} {_DASH_NAMES[layer % 4]}" for layer in range(scene.layers))
             document.captions.append(f"layers: {', '.join(styles)}; squares are vias")
@@ -54,6 +64,9 @@ class _Picture:
         for layer in range(scene.layers):
             document.parts += (self._wire(i, layer, not prices) for i in range(len(scene.wires)))
         document.parts += map(self._marks, range(len(scene.wires)))
+        for number, nodes in enumerate(scene.faults, 1):
+            if points := [self._point(x, y) for x, y, _ in nodes]:
+                document.parts.append(fault_mark(number, points))
         return document.text()
 
     def _point(self, x: float, y: float, shift: float = 0) -> Point:

@@ -13,6 +13,7 @@ from switchroute.model import (
     GraphPacking,
     Instance,
     Network,
+    Remedy,
     Result,
     RoutedNet,
     SteinerProblem,
@@ -172,7 +173,30 @@ def result_summary(result: Result) -> Table:
         lines["upper bound"] = number(result.upper_bound)
         lines["gap"] = percent(result.gap)
     lines["note"] = trusted_cuts(result)
+    if result.kept:
+        lines["kept"] = (
+            f"{listed(result.kept, False)}; the status and the bounds hold for these wires"
+        )
+    lines |= _of_remedy(result)
     return facts({**lines, "LP rounds": str(result.lp_rounds), "time": f"{result.seconds:.2f} s"})
+
+
+def _of_remedy(result: Result) -> dict[str, str]:
+    if not (result.remedy and (after := result.remedy.result)):
+        return (
+            {"remedy": "none was found"}
+            if result.reason and (result.options or {}).get("relax")
+            else {}
+        )
+    state = "optimal" if after.status == "optimal" else f"lower bound {number(after.lower_bound)}"
+    return {
+        "remedy": remedy_in_words(result.remedy),
+        "its routing": f"cost {number(after.upper_bound)}, {state}",
+    }
+
+
+def remedy_in_words(remedy: Remedy) -> str:
+    return f"{remedy}; {'fewer are proven too few' if remedy.minimal else 'fewer may do'}"
 
 
 def trusted_cuts(result: Result) -> str | None:

@@ -61,6 +61,8 @@ class TerminalPicture:
         ]
         if merged:
             notes.insert(0, "│ layer 0   ─ layer 1   a via wherever they join")
+        if any(scene.faults):
+            notes.append("!1 fault 1")
         if notes:
             lines.append(Text("   ".join(notes), "dim"))
         return Text("\n").join(lines)
@@ -90,6 +92,10 @@ class TerminalPicture:
                     self._put(x * self._pitch, y, _VIA, self._scene.colours[index])
         for index, pin in pins:
             self._draw_pin(index, pin)
+        for number, nodes in enumerate(scene.faults, 1):
+            for x, y, layer in nodes:
+                if layer in layers:
+                    self._put(x * self._pitch - 1, y, f"!{number}", "bold reverse red")
         return self._lines()
 
     def _draw_ground(self, layers: Collection[int]) -> None:

@@ -1,10 +1,30 @@
 """Names and numbers as they are shown."""
 
+import codecs
 import os
 import sys
 from typing import TextIO
 
 output_faults: list[Exception] = []
+# What stands for the letters of pictures and tables, where an encoding lacks them.
+_IN_ASCII = {
+    **dict.fromkeys("╭╮╯╰┌┐└┘├┤┬┴┼", "+"),
+    **dict.fromkeys("│╵╷", "|"),
+    **dict.fromkeys("─╴╶", "-"),
+    **dict(zip("═░■●•◆·┊…", "=##o*X.:~", strict=True)),
+    "\N{BOX DRAWINGS LIGHT DIAGONAL UPPER LEFT TO LOWER RIGHT}": "\\",
+    "\N{BOX DRAWINGS LIGHT DIAGONAL UPPER RIGHT TO LOWER LEFT}": "/",
+    **dict.fromkeys(map(chr, range(0x2801, 0x2900)), "*"),  # braille
+}
+_FALLBACK = "switchroute-ascii"
+
+
+def _in_ascii(fault: UnicodeError) -> tuple[str, int]:
+    assert isinstance(fault, UnicodeEncodeError)
+    return "".join(_IN_ASCII.get(c, "?") for c in fault.object[fault.start : fault.end]), fault.end
+
+
+codecs.register_error(_FALLBACK, _in_ascii)
 
 
 def printable(text: str) -> str:
@@ -44,6 +64,8 @@ def write(stream: TextIO, text: str) -> None:
     does, is no fault.
     """
     try:
+        if stream is sys.stdout and stream.encoding and not text.isascii():
+            text = text.encode(stream.encoding, _FALLBACK).decode(stream.encoding)
         stream.write(text)
         stream.flush()
     except (OSError, ValueError) as fault:

@@ -189,6 +189,8 @@ class Parameters:
     work_before_branching: float = 0.03  # work: the root's new prices often lead to an optimum
     conflict_work: float = 3.0  # work to name a conflict: the user already has the answer
     conflict_probe_work: float = 0.5  # work a net left out: after a harder one, more hard ones come
+    first_remedy_work: float = 0.2  # work a trial: most are decided in less, and the rest get more
+    completion_work: float = 1.0  # work to route round a partial start, which is only a hint
 
     # The search for the fewest tracks, and the assignment of nets to them.
     spare_tracks: tuple[int, ...] = (0, 2, 6, 16)  # over the density, to construct in

@@ -10,7 +10,7 @@ from switchroute.routing.conflict import explain_infeasibility
 from switchroute.routing.cutting_planes.separators.classes import CLASSES
 from switchroute.routing.parameters import DEFAULTS, Parameters
 from switchroute.routing.pipeline import stages
-from switchroute.routing.problem.encoding import encode
+from switchroute.routing.problem.encoding import Encoding, encode
 from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.problem.models import routing_model
 from switchroute.routing.problem.routing_graph import RoutingGraph
@@ -25,16 +25,30 @@ def solve(
 ) -> None:
     _require_routing_cuts(run)
     with help_with_compiling(run.limits) if run.options.threads > 1 else nullcontext():
-        _route(instance, run, start, parameters)
+        if start and not isinstance(instance, RoutingGraph):
+            from switchroute.routing.completion import completed
+
+            start = completed(instance, run, start, parameters)
+        encoding = _route(instance, run, start, parameters)
+        if run.reason and run.options.relax:
+            from switchroute.routing.remedies import relax
+
+            assert not isinstance(instance, RoutingGraph)
+            relax(instance, run, parameters, _route)
+        if encoding and run.reason and not run.conflict:
+            explain_infeasibility(encoding, run)
 
 
-def _route(instance: Routable, run: Run, start: Result | None, parameters: Parameters) -> None:
+def _route(
+    instance: Routable, run: Run, start: Result | None, parameters: Parameters
+) -> Encoding | None:
+    """Returns the encoding, if its nets were priced."""
     nets = start.nets if start else None
     if isinstance(instance, Channel):
         from switchroute.routing.channel.tracks import route_channel
 
         if not (left := route_channel(instance, run, start, parameters)):
-            return
+            return None
         instance, nets = left
     encoding = encode(instance, run, parameters)
     if isinstance(instance, Switchbox) and run.solution:  # whose bound a time limit must not lose
@@ -46,11 +60,11 @@ def _route(instance: Routable, run: Run, start: Result | None, parameters: Param
     if not strategy.prices:
         from switchroute.routing.unpriced import route_unpriced
 
-        return route_unpriced(encoding, run, nets)
+        route_unpriced(encoding, run, nets)
+        return None
     for _ in stages(Incumbent(encoding, run), strategy):
         pass
-    if run.reason and not run.conflict:
-        explain_infeasibility(encoding, run)
+    return encoding
 
 
 def bounds(

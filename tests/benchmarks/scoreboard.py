@@ -111,7 +111,8 @@ def unproven(_):
 
 def mazes(_):
     names = "impossible2", "kuma", "misty", "oswald", "rusty", "stanley", "sydney", "temp", "wavy"
-    return [Case(DATA / "maze" / f"{name}.infile", 5) for name in names]
+    seeds = dict.fromkeys(names, 10) | {"misty": 1}  # the others take a few milliseconds
+    return [Case(DATA / "maze" / f"{name}.infile", 5, seeds[name]) for name in names]
 
 
 def channel(_):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from switchroute.cli import files
+from switchroute.formats import source
 from tests.cli.running import INSTANCES, SMALL, run, start, written
 from tests.formats.test_other_inputs import SQUARE
 
@@ -65,7 +65,7 @@ def test_the_files_of_a_folder_are_inputs(command):
 def test_a_bundled_file_is_an_input(monkeypatch):
     Path("bundle").mkdir()
     shutil.copy(INSTANCES / "pedagogical.sbx", "bundle")
-    monkeypatch.setattr(files, "bundled_path", lambda name: Path("bundle", name))
+    monkeypatch.setattr(source, "bundled_path", lambda name: Path("bundle", name))
     assert AN_INPUT in refusal("solve", "pedagogical.sbx", "-o", "bundle/pedagogical.sbx")
 
 

@@ -21,22 +21,23 @@ def grid_edges(box, model, layers, via_cost):
         )
     }
     rules = {tuple(sorted([(r.x1, r.y1), (r.x2, r.y2)])): (r.weight, r.capacity) for r in box.edges}
-    edges = {}
+    edges, usual = {}, (1, box.capacity)
     for x, y, z in sorted(nodes):
         if model != "aligned" or z % 2 == 1:
-            edges[(x, y, z), (x + 1, y, z)] = rules.get(((x, y), (x + 1, y)), (1, 1))
+            edges[(x, y, z), (x + 1, y, z)] = rules.get(((x, y), (x + 1, y)), usual)
         if model != "aligned" or z % 2 == 0:
-            edges[(x, y, z), (x, y + 1, z)] = rules.get(((x, y), (x, y + 1)), (1, 1))
+            edges[(x, y, z), (x, y + 1, z)] = rules.get(((x, y), (x, y + 1)), usual)
         edges[(x, y, z), (x, y, z + 1)] = via_cost, 1
     return {ends: data for ends, data in edges.items() if ends[1] in nodes and data[1] > 0}
 
 
 def flow_mip(
-    box, model="knock-knee", layers=2, via_cost=1, engine="HIGHS", seconds=None, relax=None
+    box, model="knock-knee", layers=2, via_cost=1, engine="HIGHS", seconds=None, relax=None, kept=()
 ):
     """The optimum, None if there is no routing; raises TimeoutError after `seconds`.
 
     `relax` may be "dcb" or "ucb", for the value of the directed or undirected LP instead.
+    The `kept` nets take just their given edges.
     """
     layered = model in ("aligned", "crossed")
     edges = grid_edges(box, model, layers, via_cost)
@@ -49,6 +50,10 @@ def flow_mip(
     if seconds:
         mip.SetTimeLimit(int(1000 * seconds))
     use = [_add_net(mip, edges, terminals, relax, engine == "CP_SAT") for terminals in pins]
+    for routed in kept:
+        own, wires = use[[net.name for net in box.nets].index(routed.name)], {*routed.edges}
+        for u, v in edges:
+            mip.Add(own[u, v] == int((u, v) in wires or (v, u) in wires))
     for ends, (_, capacity) in edges.items():
         mip.Add(sum(net[ends] for net in use) <= (capacity if model == "knock-knee" else 1))
     if layered:
@@ -74,12 +79,12 @@ def _add_net(mip, edges, terminals, relax, whole_flows):
     for sink in terminals[1:]:
         alone = len(terminals) == 2
         flow = taken if alone else {arc: mip.Var(0, 1, whole_flows, "") for arc in arcs}
-        minimise_augmented_lagrangian = defaultdict(lambda: mip.Constraint(0, 0))
-        minimise_augmented_lagrangian[sink].SetBounds(1, 1)
-        minimise_augmented_lagrangian[terminals[0]].SetBounds(-1, -1)
+        balance = defaultdict(lambda: mip.Constraint(0, 0))
+        balance[sink].SetBounds(1, 1)
+        balance[terminals[0]].SetBounds(-1, -1)
         for (u, v), variable in flow.items():
-            minimise_augmented_lagrangian[v].SetCoefficient(variable, 1)
-            minimise_augmented_lagrangian[u].SetCoefficient(variable, -1)
+            balance[v].SetCoefficient(variable, 1)
+            balance[u].SetCoefficient(variable, -1)
             if not alone:
                 mip.Add(variable <= taken[u, v] + (taken[v, u] if relax == "ucb" else 0))
     return use

@@ -10,12 +10,14 @@ from switchroute.formats.lefdef.lef_reader import read_lef
 from switchroute.formats.lefdef.library import Library
 from switchroute.formats.lefdef.tokens import Tokens
 from switchroute.formats.source import FilePath
+from switchroute.model.arguments import checks_arguments
 from switchroute.model.errors import require
 from switchroute.model.layout.design import Layout
 
 __all__ = ["read_layout", "write_layout"]
 
 
+@checks_arguments
 def read_layout(
     def_path: FilePath,
     lef_paths: Iterable[FilePath] | FilePath,

@@ -13,6 +13,7 @@ import numpy as np
 from switchroute.formats.atomic import write_atomically
 from switchroute.formats.source import FilePath
 from switchroute.graphs.arrays import Ints
+from switchroute.model.arguments import checks_arguments
 from switchroute.model.layout.design import DefText, Layout
 from switchroute.model.layout.library import DEFAULT_RULE, NonDefaultRule
 from switchroute.model.layout.nets import LayoutNet
@@ -50,6 +51,7 @@ class DefSource(DefText):
     vias: ViasText
 
 
+@checks_arguments
 def write_layout(layout: Layout, path: FilePath) -> None:
     """Write a DEF file whole or not at all; gzipped if its name ends in .gz."""
     data = (part.encode(layout.source.encoding, "surrogateescape") for part in _parts(layout))

@@ -9,12 +9,14 @@ from switchroute.formats.markers import lyrdb, rpt
 from switchroute.formats.markers.names import Names
 from switchroute.formats.source import FilePath, Source, shown_name
 from switchroute.model import InputError
+from switchroute.model.arguments import checks_arguments
 from switchroute.model.layout.design import Layout
 from switchroute.model.layout.markers import Marker
 
 _WRITERS = {".rpt": rpt, ".lyrdb": lyrdb}
 
 
+@checks_arguments
 def read_markers(path: FilePath, layout: Layout) -> list[Marker]:
     """Those of a design, from a file of either format. Its content tells which."""
     source = Source.open(path)
@@ -24,6 +26,7 @@ def read_markers(path: FilePath, layout: Layout) -> list[Marker]:
     return (lyrdb if is_xml else rpt).parse(source, Names(layout))
 
 
+@checks_arguments
 def write_report(faults: Iterable[Fault | Marker], design: str, path: FilePath) -> None:
     """Write these faults of the design of this name, in the format that the file's name ends in."""
     markers = [each if isinstance(each, Marker) else each.as_marker() for each in faults]

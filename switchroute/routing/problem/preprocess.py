@@ -18,6 +18,7 @@ class InfeasibilityProof:
     reason: str
     nets: tuple[str, ...]
     obstruction: dict[str, Any]
+    is_straight_cut: bool = False
 
 
 def find_infeasibility(encoding: Encoding) -> InfeasibilityProof | None:
@@ -88,7 +89,8 @@ def _violated_cut(encoding: Encoding) -> InfeasibilityProof | None:
     nets = tuple(encoding.names[net] for net in np.flatnonzero(cut.crossing))
     reason = f"{cut.where}, {len(nets)} nets must cross {cut.edges} edge{'s' * (cut.edges != 1)}"
     reason += f" with room for {cut.room}" * (cut.room != cut.edges)
-    return InfeasibilityProof(reason, nets, {"kind": "cut", "rectangle": cut.rectangle})
+    obstruction = {"kind": "cut", "rectangle": cut.rectangle}
+    return InfeasibilityProof(reason, nets, obstruction, cut.axis is not None)
 
 
 def fix_behind_critical_cuts(encoding: Encoding) -> Flags:

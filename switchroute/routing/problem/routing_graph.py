@@ -86,7 +86,7 @@ def stacked_grid(
     require_room(layers * area, edges)
     node = np.arange(np.prod(shape)).reshape(shape)
     weight, capacity = np.ones((3, *shape)), np.ones((3, *shape))
-    weight[_VIA] = via_cost
+    weight[_VIA], capacity[:_VIA] = via_cost, min(box.capacity, max(1, len(box.nets)))
     for rule in box.edges:
         way = _DOWN if rule.x1 == rule.x2 else _RIGHT
         at = way, slice(None), min(rule.y1, rule.y2), min(rule.x1, rule.x2)

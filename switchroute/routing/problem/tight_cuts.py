@@ -19,7 +19,7 @@ from switchroute.routing.problem.routing_graph import RoutingGraph, X, Y
 class TightCut:
     """The cut around the nodes `inside`, with the nets that must cross it and its capacity.
 
-    Those nodes are a `rectangle`, from x1, y1 to x2, y2.
+    Those nodes are a `rectangle`, from x1, y1 to x2, y2. A straight cut parts an `axis`.
     """
 
     where: str
@@ -28,6 +28,7 @@ class TightCut:
     edges: int
     room: int
     rectangle: list[int]
+    axis: int | None = None
 
     @property
     def slack(self) -> int:
@@ -58,7 +59,7 @@ def _straight_cuts(grid: RoutingGraph, packing: Packing, room: Floats) -> Iterat
                 where = f"between {lines} {at} and {at + 1}"
                 far = np.where(np.arange(2) == axis, at, grid.place[-1, :2]).tolist()
                 size = int(edges[at]), int(rooms[at])
-                yield TightCut(where, position <= at, crossing, *size, [0, 0, *far])
+                yield TightCut(where, position <= at, crossing, *size, [0, 0, *far], axis)
 
 
 def _pin_cuts(grid: RoutingGraph, packing: Packing, room: Floats) -> Iterator[TightCut]:

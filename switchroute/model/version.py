@@ -1,0 +1,3 @@
+"""The release, which every result names."""
+
+VERSION = "0.2.0"
