@@ -59,8 +59,8 @@ def _false_claim(stored: Result, cost: float | None, best: Result) -> str | None
     found, is_optimal = f"there is a routing of cost {best.upper_bound}", stored.status == "optimal"
     if stored.status == "infeasible":
         return f"it claims that there is no routing, but {found}"
-    if _spare_tracks(stored, best):
-        fewer = counted(best.tracks or 0, "track")
+    if spare := _spare_tracks(stored, best):  # costs in other tracks say nothing
+        fewer, is_optimal = counted(best.tracks or 0, "track"), is_optimal and spare > 0
         return f"it claims to be optimal, but there is a routing in {fewer}" if is_optimal else None
     lower = cost if is_optimal and cost is not None else stored.lower_bound
     if lower is None or lower <= best.upper_bound * (1 + _TOLERANCE):

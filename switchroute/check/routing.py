@@ -163,14 +163,13 @@ def gaps(net: RoutedNet, pins: Sequence[Node]) -> Iterator[Fault]:
     pieces = dict(zip(map(id, piece_of.values()), piece_of.values(), strict=True))
     del pieces[id(piece_of[pins[0]])]
     apart = [pin for pin in pins if pieces.pop(id(piece_of[pin]), None)]
-    degrees = Counter(chain.from_iterable(net.edges if apart else ()))
-    loose_ends = [node for node, degree in degrees.items() if degree == 1 and node not in pins]
+    degrees, own = Counter(chain.from_iterable(net.edges if apart else ())), set(pins)
+    ends = (node for node, degree in degrees.items() if degree == 1 and node not in own)
+    loose_end = {id(piece_of[node]): node for node in ends}
     for pin in apart:
         text = f"net {net.name} does not join its pins at {pins[0]} and {pin}"
-        ends = [
-            next((n for n in loose_ends if piece_of[n] is piece_of[p]), p) for p in (pins[0], pin)
-        ]
-        yield Fault(text, (net.name,), tuple(ends))
+        places = (loose_end.get(id(piece_of[each]), each) for each in (pins[0], pin))
+        yield Fault(text, (net.name,), tuple(places))
     for node, *_ in pieces.values():
         yield Fault(f"net {net.name} has a loose wire at {node}", (net.name,), (node,))
 

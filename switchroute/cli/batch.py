@@ -91,6 +91,7 @@ def batch(
         raise click.UsageError("--suite names the instances and the optima; drop PATH and --expect")
     if not suite and not paths:
         raise click.UsageError("Missing argument 'PATH...', or --suite CSV.")
+    paths = tuple(str(bundled(path, quiet)) for path in paths)
     expect = str(bundled(suite, quiet)) if suite else expect
     expectations = Expectations(expect) if expect else None
     lines = dict(suite_entries(expectations)) if suite and expectations else {}

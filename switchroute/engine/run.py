@@ -255,7 +255,7 @@ class Run:
                 lower = upper
             is_layered, seconds = self.options.model in LAYERED_MODELS, self.seconds
             last = self._standing()._replace(seconds=seconds)
-            root = self.lower if self._root is None else self._root
+            root = self.lower if self._root is None else min(self._root, self.lower)
             return Result(
                 instance=self.name,
                 model=self.options.model,

@@ -54,7 +54,7 @@ class _Picture:
         scene, box = self._scene, self._scene.box
         width, height = ((n - 1) * _PITCH + 2 * self._margin for n in (box.width, box.height))
         document = Document(width, height, [*captions])
-        if scene.layered:
+        if scene.layers > 1:
             styles = (f"{layer} {_DASH_NAMES[layer % 4]}" for layer in range(scene.layers))
             document.captions.append(f"layers: {', '.join(styles)}; squares are vias")
         document.parts += self._ground()

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import switchroute
-from tests.cli.running import CASES, SMALL, STEINER, run, slow_box, written
+from tests.cli.running import CASES, SMALL, STEINER, TRIANGLE, run, slow_box, written
 
 STRAIGHT = {"a": [[[0, 1], [3, 1]]], "b": [[[1, 0], [1, 2]]]}
 DETOUR = {**STRAIGHT, "b": [[[1, 0], [2, 0]], [[2, 0], [2, 2]], [[2, 2], [1, 2]]]}
@@ -55,6 +55,10 @@ def test_the_short_form_of_a_channel_and_of_a_tree(tmp_path):
     assert code == 1 and "there is a routing in 1 track" in verdict["summary"]
     tree = written(tmp_path / "t.stp", STEINER)
     assert verified(tree, short({"tree": [[1, 4], [2, 4], [3, 4]]}))[1]["cost"] == 3
+    verdict = verified(tree, short({"tree": [[1, 2], [2, 4], [3, 4]]}), "--compare")[1]
+    assert (verdict["cost"], verdict["optimum"]) == (7, 3)
+    ring = written(tmp_path / "n.gml", TRIANGLE)
+    assert verified(ring, short({"ring": [[0, 1], [1, 2], [2, 0]]}), "--compare")[1]["optimum"] == 3
 
 
 @pytest.mark.parametrize(
