@@ -1,55 +1,89 @@
-"""The manual's Python examples and commands run, and its links lead somewhere."""
+"""The manual's examples run and print what it shows, and its links lead somewhere."""
 
-import os
+import glob
+import importlib.util
 import re
 import shlex
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
+import switchroute
+from switchroute.batch.expect import Expectations
+from switchroute.formats import parse
+from tests.cli.running import run
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 RELEASED = sorted((ROOT / "tests" / "released").glob("*.md"))
+READERS = {
+    ".json": switchroute.read_result,
+    ".csv": Expectations,
+    ".rpt": lambda path: switchroute.read_markers(path, switchroute.read_layout(*ADDER)),
+}
+ADDER = "instances/adder.def", "instances/cells.lef"
 
 
-def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
+def blocks(page):
+    """Each code block's language, the name of the file that it shows, and its text."""
+    return re.findall(r"^```(\w*) ?(.*)\n((?s:.*?))^```", page.read_text(), re.MULTILINE)
 
 
-@pytest.fixture
-def folder(tmp_path, monkeypatch):
+def run_session(text):
+    for line, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
+        program, *words = shlex.split(line, comments=True)
+        done = run(*(each for word in words for each in sorted(glob.glob(word)) or [word]))
+        code = re.search(r"# exits with (\d)", line)
+        assert (program, done.exit_code) == ("switchroute", int(code[1]) if code else 0), (
+            done.output
+        )
+        pattern = ".*".join(
+            map(re.escape, re.split(r"^\.\.\.\n|\.\.\.", shown, flags=re.MULTILINE))
+        )
+        assert not shown or re.fullmatch(pattern, done.stdout, re.DOTALL), done.stdout
+
+
+def find_benchmarks(text):
+    """They take hours, so this only finds the modules that are named."""
+    for module in re.findall(r"-m (tests\.\S+)", text):
+        assert importlib.util.find_spec(module), module
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES + RELEASED if blocks(p)], ids=lambda p: p.name)
+def test_examples(page, tmp_path, monkeypatch):
+    """Plain `text` is a figure, `sh` installs or measures, and `tcl` is for OpenROAD."""
     shutil.copytree(ROOT / "instances", tmp_path / "instances")
     monkeypatch.chdir(tmp_path)
+    for _, name, text in blocks(page):
+        if name:
+            Path(name).write_text(text)
+            assert READERS.get(Path(name).suffix, switchroute.read)(name)
+    for language, name, text in blocks(page):
+        if language == "python":
+            exec(compile(text, page.name, "exec"), {})
+        elif language == "console":
+            run_session(text)
+        elif language == "sh":
+            assert not re.search("^switchroute", text, re.MULTILINE)
+            find_benchmarks(text)
+        else:
+            assert name or language in ("text", "tcl"), text
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES + RELEASED if blocks(p, "python")], ids=lambda p: p.name
-)
-def test_python_examples(page, folder):
-    for block in blocks(page, "python"):
-        exec(compile(block, page.name, "exec"), {})
+def test_the_layouts_of_a_channel_all_show_the_same_one():
+    section = (ROOT / "docs" / "formats.md").read_text().split("## Channels")[1].split("## ")[0]
+    examples = re.findall(r"`([^`]* / [^`]*)` \|$", section, re.MULTILINE)
+    texts = (each.replace(" / ", "\n").replace("A", "1").replace("B ", "2 ") for each in examples)
+    channels = {parse(text.encode(), "c", "channel") for text in texts}
+    assert len(examples) == 7 and channels == {switchroute.Channel("c", [1, 2, 0], [2, 0, 1])}
 
 
-def commands(page):
-    """The lines of the page's code blocks that call switchroute."""
-    fenced = "".join(page.read_text().split("```")[1::2])
-    lines = re.findall(r"^(?:\$ )?(switchroute .*)", fenced, re.MULTILINE)
-    return [shlex.split(line, comments=True) for line in lines]
-
-
-@pytest.mark.parametrize("page", [p for p in PAGES if commands(p)], ids=lambda p: p.name)
-def test_commands(page, folder):
-    """A page's example file stands for each `.stp` file that its commands name."""
-    environment = os.environ | {"PYTHONPATH": str(ROOT)}
-    for command in commands(page):
-        for name in (word for word in command if word.endswith(".stp")):
-            Path(name).write_text(
-                re.search(r"SECTION Graph.*?EOF\n", page.read_text(), re.DOTALL)[0]
-            )
-        subprocess.run([sys.executable, "-m", *command], env=environment, check=True)
+def test_the_tutorials_other_price_proves_only_five(tmp_path):
+    files = {name: text for _, name, text in blocks(ROOT / "docs" / "tutorial.md")}
+    (tmp_path / "b.sbx").write_text(files["first.sbx"])
+    lower = files["mine.json"].replace('"amount": 2', '"amount": 1')
+    assert "its prices prove only 5" in run("verify", tmp_path / "b.sbx", "-", input=lower).stdout
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
