@@ -3,7 +3,6 @@
 import math
 import re
 from contextlib import suppress
-from pathlib import Path
 
 from switchroute.model.errors import TooLarge
 
@@ -17,9 +16,7 @@ _CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.l
 def spare_bytes() -> float:
     """The least that `ulimit -v`, a container and the machine leave; infinite off Linux."""
     status, machine = _read("/proc/self/status"), _read("/proc/meminfo")
-    address_space = re.search(
-        r"^Max address space +(\d+)", _read("/proc/self/limits"), re.MULTILINE
-    )
+    address_space = re.search(r"Max address space +(\d+)", _read("/proc/self/limits"))
     spare = [math.inf]
     if "MemAvailable" in machine:
         spare.append(_size(machine, "MemAvailable") + _size(machine, "SwapFree"))
@@ -45,11 +42,12 @@ def _shown(size: float) -> str:
 
 
 def _read(path: str) -> str:
-    with suppress(OSError):
-        return Path(path).read_text()
+    """Without a buffer or a text layer, which cost more than the read does in a small solve."""
+    with suppress(OSError), open(path, "rb", buffering=0) as file:
+        return file.read().decode(errors="replace")
     return ""
 
 
 def _size(table: str, field: str) -> int:
-    found = re.search(rf"^{field}:\s*(\d+) kB", table, re.MULTILINE)
+    found = re.search(rf"\n{field}:\s*(\d+) kB", f"\n{table}")
     return int(found[1]) * 1024 if found else 0
