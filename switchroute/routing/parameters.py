@@ -166,6 +166,8 @@ class Parameters:
     first_target_step: float = 0.5  # tw: near targets leave few arcs, so their proofs are quick
     first_work_limit: float = 3.0  # work on a target: most are settled within it
     work_limit_growth: float = 3.0  # factor after a failure: restarts then waste a third at most
+    leaf_work_limit: float = 0.2  # work on a target at a node that could be split instead
+    failed_targets_share: float = 0.3  # of a tree's work, on targets at its leaves that fail
     cheap_proof: float = 0.09  # work: after so cheap a proof, the step between targets doubles
     slow_growth: float = 1.5  # x the last proof's work: it doubles after such a proof too
     nearly_all_arcs: float = 0.9  # of the allowed arcs: a target then saves nothing over none

@@ -1,7 +1,8 @@
 """Branch-cut-and-price for Steiner tree packing: the whole algorithm, from top to bottom.
 
 Every stage is a generator that yields the work it has done, so that a caller can pause the solve
-and the heuristics can take turns with it. The solve ends as soon as the run is closed.
+and the heuristics can take turns with it. Once the run is closed, only the first restricted master
+is still solved.
 """
 
 import math

@@ -21,7 +21,7 @@ BRANCH_AND_CUT, NO_SEARCH = "branch-and-cut", "none"
 
 
 class Search(NamedTuple):
-    """Where no tree's shape is split, branch-and-price goes `on_resources`, or calls CP-SAT.
+    """Where no tree's shape is split, branch-and-price goes `on_resources`, or tries CP-SAT first.
 
     If it `stops_at_few_arcs`, it also calls CP-SAT for a node at which few survive.
     """

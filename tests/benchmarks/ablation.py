@@ -35,6 +35,7 @@ PARTS = {
     "with-rules": ({"with_rules_share": 0}, "windows"),
     "rounding": ({"rounding_share": 0}, "knock-knee generated qoblib"),
     "strong-branching": ({"trial_candidates": 1}, "generated crossed qoblib"),
+    "leaf-splits": ({"leaf_work_limit": 1e9}, "generated qoblib"),
     "critical-cut": (without_class("critical-cut"), "knock-knee generated manhattan"),
     "blossom": (without_class("blossom"), "knock-knee generated"),
     "crossing": (without_class("crossing"), f"{FREE_LAYERS} mazes"),

@@ -5,12 +5,14 @@ places. So a branch keeps one Steiner point to one side of a line, which moves t
 than fixing an arc does. On free layers the master lifts a net halfway off its layer, so a branch
 keeps a Steiner point above or below some layer, or says whether a net has vias.
 
-Where no shape is split, a target search finishes the node, unless the search goes `on_resources`.
+Where no shape is split, a branch says whether a net takes a resource. Unless the search goes
+`on_resources` at once, a target search first tries to finish the node: each of the two closes
+nodes quickly that the other cannot.
 """
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -40,13 +42,14 @@ from switchroute.routing.strategy import Strategy
 class _Node:
     """The routings that obey the `decisions`. It is priced from `start`, or is being finished.
 
-    Its `record` is its place in the proof.
+    Its `record` is its place in the proof. If it cannot be finished, it is split `otherwise`.
     """
 
     bound: float
     decisions: tuple[Decision, ...]
     start: ColumnGeneration | TargetSearch
     record: ProofNode
+    otherwise: Callable[[float], list["_Node"]] | None = None  # the children, given their bound
 
 
 class BranchAndPrice:
@@ -66,7 +69,7 @@ class BranchAndPrice:
         self._parameters = root.packing.parameters
         self._brancher = Brancher(incumbent.encoding, strategy.split_axes)
         self._reliability = ReliabilityBranching(self._brancher.kinds, self._parameters)
-        self._rounding_work = 0.0
+        self._rounding_work = self._failed_work = 0.0
         self._tree = SearchTree(_Node(root.best.bound, (), root, record), self._report)
         self._root_bound, self.gain = root.best.bound, 0.0
 
@@ -111,18 +114,14 @@ class BranchAndPrice:
         if node.bound > self._cutoff():
             return Evaluation()
         if isinstance(node.start, TargetSearch):
-            work = node.start.advance(limits)
-            rest = replace(node, bound=max(node.bound, node.start.lower))
-            return Evaluation([rest], work, postponed=True)
+            return self._finish(node, node.start, limits)
         self._run.counts.nodes += 1
         generation = node.start.fork(partial(obeying, node.decisions), pricer)
         master = TreeMaster(generation, self._parameters.near_optimal, self._cutoff)
         for _ in cuts.tighten(master, RoundLimit(self._parameters.node_rounds)):
             pass
         bound, work = max(node.bound, generation.best.bound), generation.work
-        is_early = self._run.counts.nodes <= self._parameters.max_recorded_nodes
-        is_recorded = is_early or self._strategy.certifies
-        if is_recorded:
+        if self._is_recording:
             node.record.note(generation.best)
         may_round = self._rounding_work < self._parameters.rounding_share * (self.work + work)
         if bound <= self._cutoff() and may_round:
@@ -141,7 +140,9 @@ class BranchAndPrice:
             candidates, generation, fork, self._cutoff()
         )
         work, starts = work + spent, starts or (generation, generation)
-        if not decisions and search.on_resources:
+        may_fail = self._failed_work <= self._parameters.failed_targets_share * self.work
+        tries_target = not decisions and not search.on_resources and may_fail
+        if not decisions and not is_small:
             trees, weights = generation.master.trees, generation.master.convex_weights
             decisions = contested(generation.best, trees, weights, node.decisions)
         if not decisions and self._strategy.certifies and all(self._packing.plans):
@@ -150,11 +151,36 @@ class BranchAndPrice:
             if max(bound, free.bound) > self._cutoff():
                 return Evaluation(work=work)
             decisions = contested(free, free.columns, np.ones(self._packing.nets), node.decisions)
-        if not decisions:
-            leaf = TargetSearch(self._incumbent, self._strategy, generation.best, self._plain)
-            return Evaluation([_Node(bound, node.decisions, leaf, node.record)], work)
+        split = partial(self._children, node, decisions, generation, starts) if decisions else None
+        if split and not tries_target:
+            return Evaluation(split(bound), work)
+        limit = self._parameters.leaf_work_limit if split else None
+        leaf = TargetSearch(self._incumbent, self._strategy, generation.best, self._plain, limit)
+        return Evaluation([_Node(bound, node.decisions, leaf, node.record, split)], work)
+
+    @property
+    def _is_recording(self) -> bool:
+        is_early = self._run.counts.nodes <= self._parameters.max_recorded_nodes
+        return is_early or self._strategy.certifies
+
+    def _finish(self, node: _Node, targets: TargetSearch, limits: Limits) -> Evaluation[_Node]:
+        work = targets.advance(limits)
+        bound = max(node.bound, targets.lower)
+        if targets.has_failed and node.otherwise:
+            self._failed_work += work
+            return Evaluation(node.otherwise(bound), work)
+        return Evaluation([replace(node, bound=bound)], work, postponed=True)
+
+    def _children(
+        self,
+        node: _Node,
+        decisions: Sequence[Decision],
+        generation: ColumnGeneration,
+        starts: Sequence[ColumnGeneration],
+        bound: float,
+    ) -> list[_Node]:
         has_room = self._tree.open_nodes < self._parameters.max_warm_nodes
-        children = []
+        children, is_recorded = [], self._is_recording
         for decision, start in zip(decisions, starts, strict=True):
             taken, own = (*node.decisions, decision), max(bound, start.best.bound)
             children.append(_Node(own, taken, start if has_room else node.start, ProofNode()))
@@ -163,7 +189,7 @@ class BranchAndPrice:
         if is_recorded:
             branch = partial(as_branch, decisions, self._packing)
             node.record.split = branch, [child.record for child in children]
-        return Evaluation(children, work)
+        return children
 
     def _without_prices(
         self, generation: ColumnGeneration, pricer: Pricer, limits: Limits

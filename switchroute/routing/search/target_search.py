@@ -40,16 +40,18 @@ class TargetSearch:
         strategy: Strategy,
         lagrangian: LagrangianBound,
         plain: LagrangianBound,
+        work_limit: float | None = None,
     ) -> None:
+        """`work_limit` is that of a target until one fails, if it is not the usual one."""
         self._incumbent, self._run, self._strategy = incumbent, incumbent.run, strategy
         cuts, self._parameters = lagrangian.packing.cuts, lagrangian.packing.parameters
         self._lagrangian, self._plain = lagrangian, plain if cuts and cuts.has(JOINS) else None
         self._settled = max(0.0, round_up(lagrangian.bound))
         step = self._parameters.first_target_step * lagrangian.packing.typical_weight
         self._step = self._first_step = max(1.0, math.floor(step))
-        self._work_limit, self._last_work = self._parameters.first_work_limit, 0.0
+        self._work_limit = self._first_limit = work_limit or self._parameters.first_work_limit
         self._tree: BranchAndCut | None = None
-        self._attempts, self.gain, self.work = 0, 0.0, 0.0
+        self._attempts, self._last_work, self.gain, self.work = 0, 0.0, 0.0, 0.0
         self._interleaving = incumbent.encoding.interleaving if strategy.has("crossing") else None
 
     @property
@@ -64,7 +66,7 @@ class TargetSearch:
     @property
     def has_failed(self) -> bool:
         """Whether a target has been too hard for the first work limit."""
-        return self._work_limit > self._parameters.first_work_limit
+        return self._work_limit > self._first_limit
 
     def steps(self, shared: SharedState, limits: Limits) -> Iterator[float]:
         """The search at the root. A better routing spares it the last and hardest target."""

@@ -7,6 +7,7 @@ import pytest
 
 import switchroute
 from switchroute.routing.parameters import Parameters
+from switchroute.routing.search.branch_and_price import BranchAndPrice
 from switchroute.routing.search.branching import Brancher
 from tests.routing.boxes import crowded, on_one_layer
 from tests.routing.flow_mip import flow_mip
@@ -25,6 +26,28 @@ def test_branch_and_price_alone_agrees_with_the_flow_mip(threads, monkeypatch):
             outcomes[result.status] += 1
             outcomes["branched"] += result.nodes > 1
     assert min(outcomes[key] for key in ("optimal", "infeasible", "branched")) >= 2, outcomes
+
+
+@pytest.mark.parametrize("share", [0, 1e9])
+def test_a_node_that_is_too_hard_for_cp_sat_is_split_on_a_resource(share, monkeypatch):
+    without_heuristics(monkeypatch)
+    monkeypatch.setattr(Brancher, "on_shape", lambda *_: [])
+    splits, finish = Counter(), BranchAndPrice._finish
+
+    def counting(search, *arguments):
+        evaluation = finish(search, *arguments)
+        splits[seed] += len(evaluation.children) == 2
+        return evaluation
+
+    monkeypatch.setattr(BranchAndPrice, "_finish", counting)
+    parameters = Parameters(leaf_work_limit=1e-9, failed_targets_share=share, root_rounds=0)
+    for seed in range(100, 200):
+        result = switchroute.solve(crowded(seed), threads=1, parameters=parameters)
+        if result.nodes:
+            switchroute.verify(crowded(seed), result)
+            assert result.status in ("optimal", "infeasible")
+            assert result.upper_bound == pytest.approx(optimum(seed), abs=1e-6), seed
+    assert splits.total() >= 3 and (max(splits.values()) == 1) == (share == 0), splits
 
 
 @cache
