@@ -99,6 +99,8 @@ def detect(source: Source) -> str | None:
 
 def _unrecognised(source: Source) -> Instance:
     """An .sbx file may show its first telling statement late."""
+    if not any(line.strip() for line in source.lines):
+        raise source.error(None, "the file is empty")
     try:
         return _reader("sbx").parse(source)
     except InputError:

@@ -129,6 +129,12 @@ def test_a_variant_is_named_whatever_comes_first():
         switchroute.read(CASES / "budget.stp")
 
 
+def test_an_empty_file_is_called_empty(tmp_path):
+    (tmp_path / "board.txt").write_text("\n \n")
+    with pytest.raises(InputError, match=r"board\.txt: the file is empty"):
+        switchroute.read(tmp_path / "board.txt")
+
+
 @pytest.mark.parametrize("name", ["unknown-stepped.in", "unknown-obs.txt"])
 def test_an_unknown_format_gets_the_list(name):
     with pytest.raises(
