@@ -42,7 +42,9 @@ def _standing(best: Result) -> str:
 
 def _distance(stored: Result, cost: float, best: Result) -> str:
     if spare := _spare_tracks(stored, best):
-        return f"This routing has {counted(spare, 'track')} more."
+        return (
+            f"This routing has {counted(abs(spare), 'track')} {'more' if spare > 0 else 'fewer'}."
+        )
     if best.status != "optimal":
         most = show(exact(cost) - exact(best.lower_bound or 0))
         return f"This routing is at most {most} above it."

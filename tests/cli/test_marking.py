@@ -1,10 +1,12 @@
 """The short form of a routing, a marker's own settings, and `--compare`."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
 import switchroute
+from switchroute.comparison import comparison
 from tests.cli.running import CASES, SMALL, STEINER, TRIANGLE, run, slow_box, written
 
 STRAIGHT = {"a": [[[0, 1], [3, 1]]], "b": [[[1, 0], [1, 2]]]}
@@ -124,6 +126,13 @@ def test_a_comparison_that_is_stopped_proves_no_optimum(tmp_path):
     stored = json.dumps({**json.loads(routing), "certificate": None, "proof": None})
     code, verdict = verified(box, stored, "--compare", "--time-limit", 1)
     assert (code, verdict["optimum"]) == (0, None) and "is at most" in verdict["summary"]
+
+
+def test_a_routing_in_fewer_tracks_than_a_stopped_solve_found_is_not_refuted():
+    stored = switchroute.solve(switchroute.Channel("c", [1, 0], [0, 1]))
+    stopped = replace(stored, status="feasible", tracks=stored.tracks + 2, upper_bound=1)
+    found = comparison(stored, stored.upper_bound, stopped)
+    assert found.summary.endswith("This routing has 2 tracks fewer.") and not found.refuted
 
 
 def test_wires_off_the_grid_and_across_it_are_marked_too(box, tmp_path):
