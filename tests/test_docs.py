@@ -30,7 +30,7 @@ def blocks(page):
     return re.findall(r"^```(\w*) ?(.*)\n((?s:.*?))^```", page.read_text(), re.MULTILINE)
 
 
-def run_session(text):
+def run_console(text):
     for line, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
         program, *words = shlex.split(line, comments=True)
         done = run(*(each for word in words for each in sorted(glob.glob(word)) or [word]))
@@ -63,7 +63,7 @@ def test_examples(page, tmp_path, monkeypatch):
         if language == "python":
             exec(compile(text, page.name, "exec"), {})
         elif language == "console":
-            run_session(text)
+            run_console(text)
         elif language == "sh":
             assert not re.search("^switchroute", text, re.MULTILINE)
             find_benchmarks(text)

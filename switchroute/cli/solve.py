@@ -104,9 +104,8 @@ def _store(instance: Instance, result: Result, path: str) -> None:
     elif result.upper_bound is None:
         say(f"{path} was not written: there is no routing")
     else:
-        write_atomically(
-            path, qoblib.dumps_solution(qoblib.require_packing(instance, path), result)
-        )
+        packing = qoblib.require_packing(instance, path)
+        write_atomically(path, qoblib.dumps_solution(packing, result))
 
 
 def _print(instance: Instance, result: Result, picture: bool | None, complete: bool) -> None:

@@ -109,6 +109,7 @@ def _compared(
         settings |= {"layers": result.layers, "via_cost": result.via_cost}
     if result.status == "infeasible":  # which speaks of its own tracks alone
         settings["tracks"] = result.tracks
-    with stop_on_signals() as stop, ProgressPrinter(sys.stderr, -quiet) as progress:
+    progress = ProgressPrinter(sys.stderr, options.verbosity(quiet, False))
+    with stop_on_signals() as stop, progress:
         best = api.solve(instance, result.model, progress=progress, stop=stop, **settings)
     return comparison(result, cost, best)

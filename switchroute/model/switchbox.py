@@ -102,9 +102,8 @@ class EdgeRule:
     @property
     def ends(self) -> tuple[int, int, int, int]:
         """From the left or upper one."""
-        return *min((self.x1, self.y1), (self.x2, self.y2)), *max(
-            (self.x1, self.y1), (self.x2, self.y2)
-        )
+        first, second = sorted([(self.x1, self.y1), (self.x2, self.y2)])
+        return *first, *second
 
 
 @dataclass(frozen=True)

@@ -116,10 +116,8 @@ def _background(instance: GraphInstance) -> Edges:
 
 def _nets(instance: GraphInstance, result: Result | None) -> list[tuple[Edges, str]]:
     """A faulty result may name nodes and nets that the instance lacks."""
-    names, nodes = (
-        instance.nets if isinstance(instance, GraphPacking) else (),
-        {*instance.graph.nodes},
-    )
+    names = instance.nets if isinstance(instance, GraphPacking) else ()
+    nodes = {*instance.graph.nodes}
     order = {name: index for index, name in enumerate(names)}
     return [
         (cast(Edges, [*filter(nodes.issuperset, net.edges)]), colour(order.get(net.name, 0)))

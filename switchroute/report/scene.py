@@ -90,10 +90,8 @@ def scene(
         else 1
     )
     prices = result.certificate.prices if result.certificate else ()
-    edges, shape = (
-        {net.name: net.edges for net in result.nets},
-        (instance.width, instance.height, layers),
-    )
+    edges = {net.name: net.edges for net in result.nets}
+    shape = instance.width, instance.height, layers
     wires = tuple(_wire(edges.get(net.name, ()), shape, bool(faults)) for net in instance.nets)
     marks = tuple(
         _nearest((node for node in fault.nodes if isinstance(node, tuple)), shape)

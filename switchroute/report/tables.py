@@ -183,11 +183,8 @@ def result_summary(result: Result) -> Table:
 
 def _of_remedy(result: Result) -> dict[str, str]:
     if not (result.remedy and (after := result.remedy.result)):
-        return (
-            {"remedy": "none was found"}
-            if result.reason and (result.options or {}).get("relax")
-            else {}
-        )
+        was_sought = result.reason and (result.options or {}).get("relax")
+        return {"remedy": "none was found"} if was_sought else {}
     state = "optimal" if after.status == "optimal" else f"lower bound {number(after.lower_bound)}"
     return {
         "remedy": remedy_in_words(result.remedy),
