@@ -1,6 +1,7 @@
 """Runs the command line: in this process where that will do, else in its own."""
 
 import os
+import signal
 import subprocess
 import sys
 from contextlib import suppress
@@ -40,8 +41,18 @@ def start(*arguments, environment=(), **options):
         env={**os.environ, "PYTHONPATH": str(ROOT), **dict(environment)},
         text=True,
         start_new_session=True,
-        **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options},
+        **{
+            "stdout": subprocess.PIPE,
+            "stderr": subprocess.PIPE,
+            "preexec_fn": _heed_ctrl_c,
+            **options,
+        },
     )
+
+
+def _heed_ctrl_c():
+    """A shell's background job ignores Ctrl-C, and so would the commands that its tests start."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def members(process):
