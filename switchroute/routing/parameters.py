@@ -21,8 +21,8 @@ class Parameters:
     max_batch_work: float = 0.008  # work: all its nets hold their tables at once
     min_parallel_work: float = 3e-3  # work a step: less does not repay waking one more thread
     sweeps: int = 12  # over the nets, a step: about as much work as pricing them
-    first_sweeps_per_update: int = 12  # sweeps: multipliers should move only near a minimum
-    sweeps_per_update: int = 4  # sweeps, once there are cuts: it then begins near one
+    quick_updates: int = 3  # of the multipliers a step, not one, where it begins near a minimum
+    quick_steps: int = 4  # such steps after new cuts or decisions: more keep prices from settling
     spare_columns: int = 5  # unused trees a net: the cheapest ones often come back into use
     min_penalty: float = 0.3  # tw: with less, prices take too many steps to build up
     penalty_growth: float = 1.3  # factor, after a step that gains: take longer steps

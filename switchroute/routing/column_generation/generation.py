@@ -105,10 +105,10 @@ class ColumnGeneration:
 
     def _multiplier_step(self) -> None:
         """A step of the method of multipliers, whose penalty follows its success."""
-        typical, record = self.packing.typical_weight, self._record
-        latest = self._generate(self._penalty, update_multipliers=True)
+        typical, record, given = self.packing.typical_weight, self._record, self._parameters
+        is_quick = self.packing.cuts and self.steps < given.quick_steps
+        latest = self._generate(self._penalty, given.quick_updates if is_quick else 1)
         gain = (latest.bound - record) / typical
-        given = self._parameters
         self._stall.note(latest.bound)
         penalty = self._penalty * (given.penalty_growth if gain > 0 else given.penalty_decay)
         highest = self._parameters.max_penalty * max(1, latest.prices.max() / typical)
@@ -116,13 +116,13 @@ class ColumnGeneration:
 
     def _farkas_step(self) -> None:
         """Price the overuse alone. If no columns can remove it, the bound passes every cost."""
-        self._generate(self._parameters.farkas_penalty, update_multipliers=False)
+        self._generate(self._parameters.farkas_penalty, updates=0)
         fits = self.master.overuse <= self._parameters.accuracy / 2
         self._farkas_steps_left = 0 if fits else self._farkas_steps_left - 1
 
-    def _generate(self, penalty: float, update_multipliers: bool) -> LagrangianBound:
+    def _generate(self, penalty: float, updates: int) -> LagrangianBound:
         penalty *= self.packing.typical_weight
-        self.work += self.master.minimise_augmented_lagrangian(penalty, update_multipliers)
+        self.work += self.master.minimise_augmented_lagrangian(penalty, updates)
         latest = self._price(self.master.prices)
         columns = self._columns(latest)
         has_credits = self.packing.cuts and self.packing.cuts.credits

@@ -77,18 +77,20 @@ class RestrictedMaster:
         within = (self._packing.tree_within(net, walk) for net, walk in enumerate(trees))
         return [first[:0] if tree is None else tree for tree in within]
 
-    def minimise_augmented_lagrangian(self, penalty: float, update_multipliers: bool) -> float:
-        """Move the convex weights and the prices; returns the work done."""
+    def minimise_augmented_lagrangian(self, penalty: float, updates: int) -> float:
+        """Move the convex weights and the prices; returns the work done.
+
+        On the way, the multipliers get so many `updates`.
+        """
         columns, given, weights = self.columns, self.parameters, self.convex_weights.copy()
         multipliers, self._is_useful = self._multipliers.copy(), np.empty(len(weights), bool)
         prices = np.zeros(len(multipliers) + 1)
         point = Point(weights, np.empty(len(weights)), self._is_useful, multipliers, prices)
-        period = given.sweeps_per_update if self._packing.cuts else given.first_sweeps_per_update
-        period = period if update_multipliers else given.sweeps + 1
+        period = given.sweeps // updates if updates else given.sweeps + 1
         size, self.overuse = minimise(
             columns, point, penalty, given.sweeps, period, given.spare_columns
         )
         self.convex_weights, self._multipliers = weights, multipliers
-        self.prices = multipliers if update_multipliers else np.maximum(prices[:-1], 0)
+        self.prices = multipliers if updates else np.maximum(prices[:-1], 0)
         self.cost = float(columns.cost @ weights) + self._packing.rebate.total
         return work.master_sweeps(given.sweeps, size, len(columns.rows), columns.loads.size)

@@ -17,6 +17,7 @@ from switchroute.routing import work
 from switchroute.routing.column_generation.duals import Costs, quantum
 from switchroute.routing.column_generation.large_nets import cheapest_large_tree
 from switchroute.routing.problem.packing import Packing
+from switchroute.routing.problem.variables import JOIN_DENOMINATOR
 
 
 def pricing_work(packing: Packing) -> Floats:
@@ -129,7 +130,8 @@ class _Shift:
         price = np.array([costs.joins[net] for net in nets.tolist()])
         lifted = doubled.lift(costs.arcs[nets % len(costs.arcs)], costs.points[pins], own, price)
         found, each = new_answers(doubled.graph, len(nets), len(pins)), np.arange(len(nets))
-        solver.solve(lifted[:2], lifted.nets, each, plan, found, True, self._scale)
+        scale = max(1.0, JOIN_DENOMINATOR / quantum(packing))
+        solver.solve(lifted[:2], lifted.nets, each, plan, found, True, scale)
         found, paid = doubled.project(lifted.nets, found)
         longest = found.size.max()
         answers.value[nets], answers.size[nets] = found.value, found.size

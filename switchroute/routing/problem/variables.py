@@ -15,6 +15,8 @@ from switchroute.routing.problem.tree_array import FlatTrees, TreeArray
 
 # The blocks, in the order of their numbers. Each has a row for each owner, or one for all.
 ARCS, ALL_ARCS, ALL_POINTS, POINTS, JOINS = range(5)
+# A cut's factor on a join is a multiple of one over this power of two.
+JOIN_DENOMINATOR = 8
 
 
 class Variables:

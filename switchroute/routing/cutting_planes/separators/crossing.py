@@ -20,14 +20,8 @@ from switchroute.engine.cut import Cut, Witness
 from switchroute.engine.pool import CutPool
 from switchroute.graphs.arrays import Floats
 from switchroute.routing.cutting_planes.separators.interface import Context, CutClass
-from switchroute.routing.cutting_planes.separators.noncrossing import (
-    MAX_WEIGHT,
-    NoncrossingPartitions,
-)
-from switchroute.routing.problem.variables import JOINS
-
-# What makes all weights whole.
-_SCALE = 2 ** (MAX_WEIGHT - 1).bit_length()
+from switchroute.routing.cutting_planes.separators.noncrossing import NoncrossingPartitions
+from switchroute.routing.problem.variables import JOIN_DENOMINATOR, JOINS
 
 
 class Crossings:
@@ -54,7 +48,7 @@ class Crossings:
         joins = variables.values(JOINS, x)[:, layer] * self._is_priced
         for weights, most in self._partitions[layer].violated(joins, self._limits):
             nets = np.flatnonzero(weights)
-            witness = Witness(partial(_witness, layer, weights), _SCALE)
+            witness = Witness(partial(_witness, layer, weights), JOIN_DENOMINATOR)
             yield Cut(self.kind, variables.of(JOINS, layer, nets), -weights[nets], -most, witness)
 
     def _on_vias(self, layer: int, x: Floats) -> Iterator[Cut]:
@@ -71,7 +65,7 @@ class Crossings:
 
 
 def _witness(layer: int, weights: Floats) -> dict[str, Any]:
-    return {"rim": layer, "weights": (weights * _SCALE).astype(int).tolist()}
+    return {"rim": layer, "weights": (weights * JOIN_DENOMINATOR).astype(int).tolist()}
 
 
 CUT_CLASS = CutClass(

@@ -16,8 +16,7 @@ from switchroute.engine.lp import LinearProgram
 from switchroute.graphs.arrays import Floats, Ints
 from switchroute.jit import kernel
 from switchroute.routing.parameters import Parameters
-
-MAX_WEIGHT = 8  # of a net, in whole numbers: larger ones make shallow facets
+from switchroute.routing.problem.variables import JOIN_DENOMINATOR
 
 
 class JoinLimit(NamedTuple):
@@ -65,8 +64,11 @@ class NoncrossingPartitions:
             self._lp.add_row(Cut("partition", np.arange(self._nets + 1), np.append(-best, 1), 0))
 
     def _simplest(self, weights: Floats, joins: Floats) -> JoinLimit | None:
-        """The first violated limit among the roundings of the weights to small whole numbers."""
-        for greatest in range(1, MAX_WEIGHT + 1) if weights.any() else ():
+        """The first violated limit among the roundings of the weights to small whole numbers.
+
+        Larger numbers would make shallow facets.
+        """
+        for greatest in range(1, JOIN_DENOMINATOR + 1) if weights.any() else ():
             whole = np.rint(weights / weights.max() * greatest) * (joins > 0)
             whole /= 2 ** (greatest - 1).bit_length()
             if (
