@@ -5,6 +5,7 @@ as `routing.work` estimates them. Negotiation's schedules are in `rerouting.sche
 """
 
 from dataclasses import dataclass
+from math import inf
 
 _ARC_LP_CLASSES = "steiner-cut", "flow-balance", "critical-cut", "parity", "crossing"
 _PAPERS_CLASSES = "partition", "alternating-cycle", "grid"
@@ -115,8 +116,8 @@ class Parameters:
     patience: float = 3.0  # work without a better routing: after it, their share starts to fall
     large_problem: int = 50_000  # nets x nodes: slow schedules then wait for a first routing
     preset_spread: float = 0.6  # log factor: a preset has been tried as it is
-    repair_widths: tuple[float, ...] = (2.0, 4.0, 8.0)  # tw of reduced cost: room for detours
-    repair_spread: float = 0.5  # log factor: no one schedule suits every repair
+    repair_widths: tuple[float, ...] = (2.0, 4.0, 8.0, inf)  # tw of reduced cost: room for detours
+    repair_spread: float = 0.7  # log factor: no one schedule suits every repair
     repair_noise: float = 0.1  # tw on each price: breaks ties another way each time
     repair_temperature: float = 0.3  # tw: the mean worsening that a walk of repairs accepts
     max_worsening: float = 3.0  # tw above the walk's best: from further off it seldom returns

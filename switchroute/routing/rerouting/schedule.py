@@ -42,4 +42,5 @@ FORCEFUL = Schedule(30.0, growth=1.0, history_step=0.2, relief=0.1, rounds=600, 
 # Short ones, which run often: at a node of the search, from an LP's point, and in a repair.
 AT_NODE = STEADY._replace(rounds=40, period=2)
 FROM_LP = Schedule(0.3, growth=1.05, history_step=0.3, relief=0.1, rounds=30)
-REPAIR = Schedule(0.5, growth=1.05, history_step=0.3, relief=0.05, rounds=40, period=1000)
+# A repair is firm: at a lower cost, its overlaps spread to every net.
+REPAIR = Schedule(1.4, growth=1.1, history_step=0.6, relief=0.05, rounds=25, period=1000)
