@@ -8,7 +8,7 @@ import copy
 import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 
 import numpy as np
@@ -145,6 +145,11 @@ class ColumnGeneration:
         new_rows = len(packing.limits) - len(prices)
         child.best = child._retarget(packing, np.pad(prices, (0, new_rows)))
         return child
+
+    def set_aside(self) -> "ColumnGeneration":
+        """Forget the reduced costs, which take most of the memory; a fork has its own."""
+        self.best = replace(self.best)
+        return self
 
     def dismiss_helpers(self) -> None:
         if self._pricer.helpers:

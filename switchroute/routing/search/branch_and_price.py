@@ -82,12 +82,20 @@ class BranchAndPrice:
         shared.heuristic_share = 1
         yield self._parameters.work_before_branching
         self._run.enter("search")
-        shared.nodes, shared.heuristic_share = self._explore, self._strategy.share_beside_tree
+        shared.nodes, shared.heuristic_share = self._explore, self._heuristic_share()
         for work in self._explore(limits, self._run.random.spawn(1)[0]):
+            shared.heuristic_share = self._heuristic_share()
             yield work or 0.0
             limits.check()
             if work is None:
                 time.sleep(IDLE_SECONDS)  # other threads hold all the nodes
+
+    def _heuristic_share(self) -> float:
+        """While the gap is wide, a better routing narrows it sooner than nodes do."""
+        run, given = self._run, self._parameters
+        gap = (run.upper - run.lower) / self._packing.typical_weight if run.upper < math.inf else 0
+        share = self._strategy.share_beside_tree
+        return max(share, min(share * gap / given.wide_gap, given.max_share))
 
     def _explore(self, limits: Limits, random: np.random.Generator) -> Iterator[float | None]:
         pricer = Pricer(self._packing, limits)
@@ -183,7 +191,8 @@ class BranchAndPrice:
         children, is_recorded = [], self._is_recording
         for decision, start in zip(decisions, starts, strict=True):
             taken, own = (*node.decisions, decision), max(bound, start.best.bound)
-            children.append(_Node(own, taken, start if has_room else node.start, ProofNode()))
+            kept = start.set_aside() if has_room else node.start
+            children.append(_Node(own, taken, kept, ProofNode()))
             if is_recorded and start is not generation:
                 children[-1].record.note(start.best)
         if is_recorded:

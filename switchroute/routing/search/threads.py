@@ -38,27 +38,31 @@ def beside_heuristics(
     if run.closed:
         return
     if run.options.threads == 1:
-        yield from _take_turns(proof(shared, run.limits), heuristics, shared, run)
+        yield from _take_turns(proof(shared, run.limits), heuristics, shared, run.limits)
         return
-    team = enumerate(heuristics.team(run.options.threads - 1), start=1)
-    crew = [_Worker(each, shared, run, number < max(2, cores())) for number, each in team]
+    *team, own = heuristics.team(run.options.threads)
+    crew = [
+        _Worker(each, shared, run, place < max(1, cores() - 1)) for place, each in enumerate(team)
+    ]
     with workers(run, *(worker.step for worker in crew)) as limits:
-        for _ in proof(shared, limits):
-            if run.closed:
-                break
+        for _ in _take_turns(proof(shared, limits), own, shared, limits):
+            pass
 
 
 def _take_turns(
-    proof: Iterator[float], heuristics: HeuristicScheduler, shared: SharedState, run: Run
+    proof: Iterator[float], heuristics: HeuristicScheduler, shared: SharedState, limits: Limits
 ) -> Iterator[float]:
-    owed = shared.guide.packing.parameters.heuristics_lead
+    """The first thread: it works on the proof, and runs what heuristics the others cannot."""
+    run = heuristics.incumbent.run
+    others = run.options.threads - 1
+    owed = 0.0 if others else shared.guide.packing.parameters.heuristics_lead
     while not run.closed:
         if owed > 0:
-            spent = heuristics.step(shared.guide, run.limits)
+            spent = heuristics.step(shared.guide, limits)
             owed -= spent
         elif (step := next(proof, None)) is not None:
-            spent = step
-            owed += spent * shared.heuristic_share * heuristics.promise
+            spent, share = step, shared.heuristic_share * heuristics.promise
+            owed += spent * max(0.0, share - others) / (others + 1)
         else:
             return
         yield spent
