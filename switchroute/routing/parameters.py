@@ -188,8 +188,8 @@ class Parameters:
     heuristics_lead: float = 0.02  # work before the proof goes on: a routing may close the gap
     share_beside_blossoms: float = 0.3  # share: their prices soon lead to routings
     share_beside_tree: float = 0.5  # share: without blossoms, nodes lead to routings less often
-    wide_gap: float = 4.0  # tw: no tree closes more, so that share grows with the gap from here
-    max_share: float = 3.0  # share at the widest: the first branches still lift the bound
+    tree_reach: float = 3.0  # tw: a tree seldom closes more, so that share grows with a wider gap
+    max_share: float = 3.0  # share at the widest gap: the first branches still lift the bound
     share_beside_via_count: float = 0.5  # share: the guide is poor until the vias are counted
     work_before_branching: float = 0.03  # work: the root's new prices often lead to an optimum
     conflict_work: float = 3.0  # work to name a conflict: the user already has the answer

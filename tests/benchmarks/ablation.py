@@ -56,6 +56,7 @@ PARTS = {
     "flat-nets": ({"flat_nets": 1}, "qoblib"),
     "one-layer": ({"layers_by_turns": 1}, "mazes"),
     "small-channels": ({"small_channel_bytes": 0}, "channel"),
+    "wide-gap": ({"max_share": 0}, "generated unproven"),
     "patience": ({"patience": 1e9}, "generated qoblib"),
 }
 

@@ -91,11 +91,11 @@ class BranchAndPrice:
                 time.sleep(IDLE_SECONDS)  # other threads hold all the nodes
 
     def _heuristic_share(self) -> float:
-        """While the gap is wide, a better routing narrows it sooner than nodes do."""
-        run, given = self._run, self._parameters
-        gap = (run.upper - run.lower) / self._packing.typical_weight if run.upper < math.inf else 0
-        share = self._strategy.share_beside_tree
-        return max(share, min(share * gap / given.wide_gap, given.max_share))
+        """More while the gap is far beyond what the nodes have gained: then the routing counts."""
+        run, given, share = self._run, self._parameters, self._strategy.share_beside_tree
+        gap = run.upper - run.lower if run.upper < math.inf else 0.0
+        reach = given.tree_reach * self._packing.typical_weight + max(0.0, self.gain)
+        return max(share, min(share * gap / reach, given.max_share))
 
     def _explore(self, limits: Limits, random: np.random.Generator) -> Iterator[float | None]:
         pricer = Pricer(self._packing, limits)

@@ -41,9 +41,7 @@ def beside_heuristics(
         yield from _take_turns(proof(shared, run.limits), heuristics, shared, run.limits)
         return
     *team, own = heuristics.team(run.options.threads)
-    crew = [
-        _Worker(each, shared, run, place < max(1, cores() - 1)) for place, each in enumerate(team)
-    ]
+    crew = [_Worker(each, shared, run, at < max(2, cores())) for at, each in enumerate(team, 1)]
     with workers(run, *(worker.step for worker in crew)) as limits:
         for _ in _take_turns(proof(shared, limits), own, shared, limits):
             pass
@@ -80,7 +78,7 @@ class _Worker:
         self._heuristics, self._shared, self._random = heuristics, shared, run.random.spawn(1)[0]
         self._nodes: Iterator[float | None] | None = None
         self._owed, self._has_core = shared.guide.packing.parameters.heuristics_lead, has_core
-        self._for_all = run.options.threads / (run.options.threads - 1)  # the first runs none
+        self._for_all = run.options.threads / (run.options.threads - 1)  # for the first one too
 
     def step(self, limits: Limits) -> None:
         shared = self._shared

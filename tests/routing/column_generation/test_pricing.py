@@ -5,12 +5,18 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
+from switchroute.engine.cut import Cut
 from switchroute.generate import generate
+from switchroute.graphs import net_solver
 from switchroute.graphs.steiner_dp import SteinerTable
+from switchroute.jit.vectors import lanes
+from switchroute.routing.column_generation import master
+from switchroute.routing.column_generation.duals import quantum
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.column_generation.lagrangian import lagrangian_bound
 from switchroute.routing.parameters import Parameters
-from tests.routing.boxes import classic, crowded
+from switchroute.routing.problem.variables import JOINS
+from tests.routing.boxes import classic, crowded, layered
 from tests.routing.enumeration import all_trees, routable_encodings, steiner_points
 from tests.routing.solving import encoded, random_prices
 
@@ -75,3 +81,39 @@ def test_a_bound_that_is_still_coming_back_from_its_first_fall_has_not_stalled()
     assert generation.best.bound == first and not generation.converged
     list(generation.converge(60))
     assert generation.best.bound > first + 10
+
+
+def under_a_cut_on_joins(factor):
+    """A packing in which the first net's joins on the lowest layer have this factor in a cut."""
+    encoding, run = encoded(layered("pedagogical"), "crossed")
+    joins = encoding.packing.variables.of(JOINS, np.zeros(1, int), 0)
+    return encoding.packing.with_cuts([Cut("crossing", joins, np.array([-factor]), 0.0)]), run
+
+
+@pytest.mark.skipif(not lanes(), reason="this processor has no vectors")
+@pytest.mark.parametrize("eighths", range(1, 9))
+def test_no_factor_of_a_crossing_cut_keeps_a_net_out_of_the_lanes(eighths, monkeypatch):
+    packing, run = under_a_cut_on_joins(eighths / 8)
+    prices = np.append(np.zeros(packing.resources), 1 + quantum(packing))
+    with monkeypatch.context() as patch:
+        patch.setattr(net_solver, "solve_nets", None)
+        in_lanes = lagrangian_bound(packing, prices, run.limits)
+    monkeypatch.setattr(net_solver, "lanes", lambda: 0)
+    assert list(in_lanes.costs.joins) == [0]
+    assert np.array_equal(in_lanes.best, lagrangian_bound(packing, prices, run.limits).best)
+
+
+def test_only_the_first_steps_after_new_cuts_move_the_multipliers_more_than_once(monkeypatch):
+    periods, minimise = [], master.minimise
+
+    def watched(columns, point, penalty, sweeps, period, spare):
+        periods.append(period)
+        return minimise(columns, point, penalty, sweeps, period, spare)
+
+    monkeypatch.setattr(master, "minimise", watched)
+    packing, run = under_a_cut_on_joins(1.0)
+    generation = ColumnGeneration(packing.narrowed(cuts=None), run.limits)
+    list(generation.converge(2))
+    generation.add_cuts(packing.cuts.cuts)
+    list(generation.converge(7))
+    assert periods == [12] * 2 + [4] * 4 + [12] * 3

@@ -8,6 +8,7 @@ import pytest
 from switchroute.routing.arc_lp.rounding import round_arc_lp
 from switchroute.routing.column_generation.generation import ColumnGeneration
 from switchroute.routing.cutting_planes.arc_columns import ArcColumns
+from switchroute.routing.heuristics import repairs
 from switchroute.routing.heuristics.core_problem import CoreProblem
 from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.heuristics.repairs import Repairs
@@ -17,7 +18,7 @@ from switchroute.routing.heuristics.scheduler import HeuristicScheduler
 from switchroute.routing.parameters import Parameters
 from switchroute.routing.problem.incumbent import Incumbent
 from switchroute.routing.strategy import choose
-from tests.routing.boxes import classic
+from tests.routing.boxes import classic, layered
 from tests.routing.enumeration import as_points, routable_encodings
 from tests.routing.solving import encoded
 
@@ -68,6 +69,20 @@ def test_the_worst_routing_is_improved_to_the_optimum(heuristic, steps, may_miss
         improved += run.upper < max(costs)
     assert missed <= may_miss
     assert improved > 15
+
+
+def test_a_repair_on_free_layers_stays_local(monkeypatch):
+    def work_of_repairs():
+        encoding, run = encoded(layered("pedagogical"), "crossed")
+        incumbent, guide = priced(encoding, run)
+        restarts, search = Restarts(incumbent, run.random), Repairs(incumbent, run.random)
+        while incumbent.trees is None:
+            restarts.step(guide, run.limits)
+        return sum(search.step(guide, run.limits) for _ in range(200))
+
+    firm = work_of_repairs()
+    monkeypatch.setattr(repairs, "REPAIR", repairs.REPAIR._replace(present_cost=0.3))
+    assert 0 < firm < 0.6 * work_of_repairs()
 
 
 def test_rounding_the_master_gives_a_routing():

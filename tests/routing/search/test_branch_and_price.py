@@ -1,17 +1,25 @@
 """Branching on the shapes of trees finds what a flow MIP finds."""
 
+import math
 from collections import Counter
 from functools import cache
+from itertools import islice
 
 import pytest
 
 import switchroute
+from switchroute.routing.column_generation.generation import ColumnGeneration
+from switchroute.routing.heuristics.guide import Guide
 from switchroute.routing.parameters import Parameters
+from switchroute.routing.problem.incumbent import Incumbent
+from switchroute.routing.proof import ProofNode
 from switchroute.routing.search.branch_and_price import BranchAndPrice
 from switchroute.routing.search.branching import Brancher
-from tests.routing.boxes import crowded, on_one_layer
+from switchroute.routing.search.threads import SharedState
+from switchroute.routing.strategy import choose
+from tests.routing.boxes import crowded, layered, on_one_layer
 from tests.routing.flow_mip import flow_mip
-from tests.routing.solving import without_heuristics
+from tests.routing.solving import encoded, without_heuristics
 
 
 @pytest.mark.parametrize("threads", [1, 2])
@@ -74,3 +82,30 @@ def test_branching_on_vias_and_layers_agrees_with_the_flow_mip(monkeypatch):
         assert result.status in ("optimal", "infeasible")
         assert result.upper_bound == pytest.approx(optimum), seed
     assert kinds["ViaDecision"] and kinds["PointDecision"], kinds
+
+
+def searching(gap):
+    """A tree that has taken its root, where the best routing is so far above the bound."""
+    parameters = Parameters(rounding_share=0, trial_candidates=1)
+    encoding, run = encoded(layered("pedagogical"), "crossed", parameters)
+    root = ColumnGeneration(encoding.packing, run.limits)
+    list(root.converge(100))
+    run.raise_bound(root.best.bound)
+    run.upper = run.lower + gap
+    strategy, shared = choose(encoding, run.options), SharedState(Guide(root))
+    tree = BranchAndPrice(Incumbent(encoding, run), strategy, root, root.best, ProofNode())
+    list(islice(tree.steps(shared, run.limits), 2))
+    return tree, shared
+
+
+def test_the_heuristics_share_grows_with_the_gap_to_a_routing():
+    narrow, wide, widest, none = (
+        searching(gap)[1].heuristic_share for gap in (2, 30, 900, math.inf)
+    )
+    assert 0.5 == narrow == none < wide < widest == 3
+
+
+def test_a_waiting_node_keeps_no_reduced_costs():
+    tree, _ = searching(30)
+    [(*_, waiting)] = tree._tree._open
+    assert "reduced_costs" not in vars(waiting.start.best)
