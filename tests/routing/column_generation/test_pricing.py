@@ -84,10 +84,10 @@ def test_a_bound_that_is_still_coming_back_from_its_first_fall_has_not_stalled()
 
 
 def under_a_cut_on_joins(factor):
-    """A packing in which the first net's joins on the lowest layer have this factor in a cut."""
+    """A packing in which the first net's joins on both layers have this factor in a cut."""
     encoding, run = encoded(layered("pedagogical"), "crossed")
-    joins = encoding.packing.variables.of(JOINS, np.zeros(1, int), 0)
-    return encoding.packing.with_cuts([Cut("crossing", joins, np.array([-factor]), 0.0)]), run
+    joins = encoding.packing.variables.of(JOINS, np.arange(2), 0)
+    return encoding.packing.with_cuts([Cut("crossing", joins, np.full(2, -factor), 0.0)]), run
 
 
 @pytest.mark.skipif(not lanes(), reason="this processor has no vectors")

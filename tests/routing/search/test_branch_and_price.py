@@ -86,7 +86,7 @@ def test_branching_on_vias_and_layers_agrees_with_the_flow_mip(monkeypatch):
 
 def searching(gap):
     """A tree that has taken its root, where the best routing is so far above the bound."""
-    parameters = Parameters(rounding_share=0, trial_candidates=1)
+    parameters = Parameters(rounding_share=0, trial_candidates=1, flat_nets=0)
     encoding, run = encoded(layered("pedagogical"), "crossed", parameters)
     root = ColumnGeneration(encoding.packing, run.limits)
     list(root.converge(100))
@@ -107,5 +107,6 @@ def test_the_heuristics_share_grows_with_the_gap_to_a_routing():
 
 def test_a_waiting_node_keeps_no_reduced_costs():
     tree, _ = searching(30)
+    assert tree._strategy.search.stops_at_few_arcs  # for which a node works them out
     [(*_, waiting)] = tree._tree._open
     assert "reduced_costs" not in vars(waiting.start.best)
