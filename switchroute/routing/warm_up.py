@@ -3,6 +3,7 @@
 The two meet only in the cache. A kernel that is not there in time is compiled as usual.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -57,6 +58,7 @@ def help_with_compiling(limits: Limits) -> Iterator[None]:
 def serve() -> None:
     """The helper's life. Should its parent be killed, the pipe between them closes and ends it."""
     threading.Thread(target=lambda: os._exit(len(os.read(0, 1))), daemon=True).start()
+    gc.disable()  # collecting takes a tenth of the compiler's time, and this life is short
     use_later_kernels()
 
 
