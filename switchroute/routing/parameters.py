@@ -182,7 +182,7 @@ class Parameters:
     steps_before_heuristics: int = 16  # pricing steps: earlier prices are poor guides
     steps_between_heuristics: int = 4  # pricing steps: a new guide must build its subgraphs
     steps_between_guides: int = 40  # pricing steps, once these crawl: prices then change little
-    first_routing_due: float = 0.2  # work: a user should not wait longer for a first routing
+    first_routing_due: float = 0.2  # work: heuristics wait so long for better prices, and no longer
     share_while_pricing: float = 0.2  # share: better prices help the heuristics most
     share_while_overdue: float = 2.0  # share: a first routing matters more than the bound
     heuristics_lead: float = 0.02  # work before the proof goes on: a routing may close the gap

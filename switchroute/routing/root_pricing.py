@@ -82,13 +82,16 @@ class RootPricing:
         return not root.converged and root.steps < most
 
     def _look_for_routings(self, root: ColumnGeneration) -> None:
-        """Early prices are poor guides, but where steps are slow a first routing cannot wait."""
+        """Pricing that is soon done is not held up, since its last prices guide far better.
+
+        Where steps are slow, a first routing cannot wait even for fair ones.
+        """
         run, given = self._run, self._parameters
-        is_due = self._any_routing or root.work > given.first_routing_due
-        overdue = run.upper == math.inf and is_due
         self._head_start.take_turn(root.work)
-        if root.steps % given.steps_between_heuristics:
+        is_due = self._any_routing or root.work > given.first_routing_due
+        if not is_due or root.steps % given.steps_between_heuristics:
             return
+        overdue = run.upper == math.inf
         if overdue or root.steps >= given.steps_before_heuristics:
             self._incumbent.catch_up()
             guide = Guide(root)

@@ -185,6 +185,17 @@ def test_branching_on_resources_agrees_with_the_flow_mip(monkeypatch):
     assert branched >= 3
 
 
+@pytest.mark.parametrize(
+    ("parameters", "phase"), [(Parameters(), "cuts"), (Parameters(first_routing_due=0), "lp")]
+)
+def test_heuristics_wait_for_the_last_prices_unless_a_routing_is_due(parameters, phase):
+    events = []
+    switchroute.solve(
+        classic("difficult"), threads=1, parameters=parameters, progress=events.append
+    )
+    assert next(each for each in events if getattr(each, "upper_bound", None)).phase == phase
+
+
 def test_pricing_that_crawls_goes_on_beside_the_heuristics(monkeypatch):
     parameters = Parameters(
         sparse_from=0, slow_work=0, slow_steps=2, min_gap_closed=1e9, max_parity_nodes=0
