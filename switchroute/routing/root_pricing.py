@@ -82,16 +82,16 @@ class RootPricing:
         return not root.converged and root.steps < most
 
     def _look_for_routings(self, root: ColumnGeneration) -> None:
-        """Pricing that is soon done is not held up, since its last prices guide far better.
+        """The last prices guide best, so quick pricing ends first, unless a gap is allowed.
 
-        Where steps are slow, a first routing cannot wait even for fair ones.
+        Where steps are slow, a first routing cannot wait even for fair prices.
         """
         run, given = self._run, self._parameters
-        self._head_start.take_turn(root.work)
         is_due = self._any_routing or root.work > given.first_routing_due
-        if not is_due or root.steps % given.steps_between_heuristics:
+        overdue = run.upper == math.inf and is_due
+        self._head_start.take_turn(root.work)
+        if root.steps % given.steps_between_heuristics or not (is_due or run.options.gap):
             return
-        overdue = run.upper == math.inf
         if overdue or root.steps >= given.steps_before_heuristics:
             self._incumbent.catch_up()
             guide = Guide(root)

@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 
 import switchroute
+from switchroute.engine.events import Progress
 from switchroute.engine.scale import CostScale
 from switchroute.generate import generate
 from switchroute.model import Block, EdgeRule, GraphPacking, Net, Pin, Switchbox, WeightedGraph
+from switchroute.routing.heuristics.scheduler import HeuristicScheduler
 from switchroute.routing.parameters import Parameters
 from switchroute.routing.problem import planarity
 from switchroute.routing.root_pricing import RootPricing
@@ -186,14 +188,17 @@ def test_branching_on_resources_agrees_with_the_flow_mip(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("parameters", "phase"), [(Parameters(), "cuts"), (Parameters(first_routing_due=0), "lp")]
+    ("options", "phase"),
+    [({}, "cuts"), ({"gap": 0.01}, "lp"), ({"parameters": Parameters(first_routing_due=0)}, "lp")],
 )
-def test_heuristics_wait_for_the_last_prices_unless_a_routing_is_due(parameters, phase):
-    events = []
-    switchroute.solve(
-        classic("difficult"), threads=1, parameters=parameters, progress=events.append
+def test_heuristics_wait_for_pricing_unless_a_routing_is_wanted_sooner(options, phase, monkeypatch):
+    events, step = [], HeuristicScheduler.step
+    monkeypatch.setattr(
+        HeuristicScheduler, "step", lambda *given: events.append("step") or step(*given)
     )
-    assert next(each for each in events if getattr(each, "upper_bound", None)).phase == phase
+    switchroute.solve(classic("difficult"), threads=1, progress=events.append, **options)
+    before = events[: events.index("step")]
+    assert [each.phase for each in before if isinstance(each, Progress)][-1] == phase
 
 
 def test_pricing_that_crawls_goes_on_beside_the_heuristics(monkeypatch):

@@ -82,7 +82,7 @@ def test_no_time_gives_unknown():
 
 
 def test_a_gap_ends_the_search_early():
-    result = switchroute.solve(classic("augmented-dense"), gap=0.05, threads=1)
+    result = switchroute.solve(classic("dense"), gap=0.05, threads=1)
     assert result.status == "feasible"
     assert 0 < result.gap <= 0.05
 
