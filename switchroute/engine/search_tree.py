@@ -61,29 +61,41 @@ class SearchTree(Generic[Node]):
             return not self._open and not self._taken
 
     def explore(self, evaluate: Callable[[Node], Evaluation[Node]]) -> Iterator[float | None]:
-        """Yields the work of each node, without end; None while there is no node to take."""
+        """Yields the work of each node, without end; None while there is no node to take.
+
+        Only a dive keeps a node over a yield. So a caller that pauses holds up no other thread.
+        """
         node = None
         while True:
-            node = node or self._exchange(None, Evaluation())
+            node = node or self._take()
             if node is None:
                 yield None
             else:
                 evaluation = evaluate(node)
-                node = self._exchange(node, evaluation)
+                node = self._replace(node, evaluation)
                 yield evaluation.work
 
-    def _exchange(self, done: Node | None, evaluation: Evaluation[Node]) -> Node | None:
-        """Put a node's children in its place, report the least bound left, and take the next."""
+    def _take(self) -> Node | None:
+        with self._lock:
+            if not self._open:
+                return None
+            *_, node = heapq.heappop(self._open)
+            self._taken[id(node)] = node
+            return node
+
+    def _replace(self, done: Node, evaluation: Evaluation[Node]) -> Node | None:
+        """Put a node's children in its place, and report the least bound left.
+
+        Returns the child to dive into, if there is one.
+        """
         children = list(evaluation.children)
         with self._lock:
             self.work += evaluation.work
-            self._taken.pop(id(done), None)
+            del self._taken[id(done)]
             node = children.pop(0) if evaluation.dive else None
             for child in children:
                 rank = next(self._numbers) * (1 if evaluation.postponed else -1)
                 heapq.heappush(self._open, (child.bound, rank, child))
-            if node is None and self._open:
-                *_, node = heapq.heappop(self._open)
             if node is not None:
                 self._taken[id(node)] = node
             bound = min([self.open_bound, *(each.bound for each in self._taken.values())])

@@ -24,9 +24,9 @@ CHILDREN = {
 @pytest.mark.parametrize(
     ("how", "order", "expected_bounds"),
     [
-        ({}, "root c d b a e", [0, 1, 1, 1, 2, 5, math.inf]),
-        ({"dive": True}, "root a e c d b", [0, 1, 1, 1, 1, 1, math.inf]),
-        ({"postponed": True}, "root b c d a e", [0, 1, 1, 1, 2, 5, math.inf]),
+        ({}, "root c d b a e", [1, 1, 1, 2, 5, math.inf]),
+        ({"dive": True}, "root a e c d b", [1, 1, 1, 1, 1, math.inf]),
+        ({"postponed": True}, "root b c d a e", [1, 1, 1, 2, 5, math.inf]),
     ],
 )
 def test_order(how, order, expected_bounds):
@@ -52,3 +52,13 @@ def test_a_node_that_another_explorer_holds_keeps_the_bound_down():
     assert (next(other), next(other)) == (0, None)
     assert max(bounds) == 1
     assert not tree.is_finished
+
+
+def test_an_explorer_that_pauses_leaves_all_nodes_to_the_others():
+    bounds = []
+    tree = SearchTree(Node("root", 0), bounds.append)
+    paused = tree.explore(lambda node: Evaluation([Node("best", 1), Node("next", 7)]))
+    other = tree.explore(lambda node: Evaluation())
+    next(paused)
+    assert (next(other), next(other)) == (0, 0)
+    assert bounds == [1, 7, math.inf] and tree.is_finished
