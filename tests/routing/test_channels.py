@@ -1,6 +1,7 @@
 """Channels: routings by construction, and the fewest tracks."""
 
 import threading
+import weakref
 from dataclasses import replace
 
 import pytest
@@ -10,7 +11,7 @@ from switchroute.engine.limits import Stopped
 from switchroute.engine.run import Run
 from switchroute.model import Channel, Options
 from switchroute.routing import solver
-from switchroute.routing.channel import attempt
+from switchroute.routing.channel import attempt, wires
 from switchroute.routing.channel.attempt import TrackAssignment, TrackAttempt
 from switchroute.routing.channel.tracks import _density
 from switchroute.routing.parameters import Parameters
@@ -98,6 +99,20 @@ def test_a_wide_channel_is_routed_without_a_graph(model, monkeypatch):
         assert (each.status, each.tracks) == ("feasible", density)
         assert each.upper_bound / 3 < each.lower_bound < each.upper_bound
     assert again.upper_bound == result.upper_bound
+
+
+def test_a_wide_channel_holds_only_its_best_routing_while_it_builds_the_next(monkeypatch):
+    built, held, solution_of = [], [], wires.solution_of
+
+    def build(*arguments):
+        held.append(sum(each() is not None for each in built))
+        built.append(weakref.ref(solution := solution_of(*arguments)))
+        return solution
+
+    monkeypatch.setattr(wires, "solution_of", build)
+    parameters = Parameters(max_channel_area=100, spare_tracks_if_wide=(5,))
+    switchroute.solve(random_channel(60, 28, 12, seed=1), parameters=parameters)
+    assert len(held) > 5 and max(held) == 1
 
 
 @pytest.mark.parametrize(("model", "via_cost"), [("knock-knee", 1), ("aligned", 1), ("aligned", 9)])

@@ -76,6 +76,10 @@ class TrackAssignment:
             budget -= spent
         return budget
 
+    def abandon(self) -> None:
+        """Let go of the routing, and of the roomier attempt: either may take hundreds of MB."""
+        self.run.solution = self.roomier = None
+
     def _spend(self, steps: Iterator[float], budget: float) -> None:
         while self.run.is_feasible is None and budget > 0:
             self.run.enter("route")

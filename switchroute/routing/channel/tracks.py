@@ -102,8 +102,8 @@ class _TrackSearch:
         if routable:
             run.adopt(self._attempts[tracks].run, tracks)
             run.notice(f"routed in {tracks} tracks")
-            attempts = self._attempts.items()
-            self._attempts = {n: each for n, each in attempts if tracks - 2 < n <= tracks}
+            for outdone in self._attempts.keys() - {tracks - 1, tracks}:
+                self._attempts.pop(outdone).abandon()
         elif routable is False:
             if tracks >= self._least:
                 self._least, self._refutation = tracks + 1, self._attempts[tracks].run.evidence
