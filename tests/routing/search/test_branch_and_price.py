@@ -108,5 +108,5 @@ def test_the_heuristics_share_grows_with_the_gap_to_a_routing():
 def test_a_waiting_node_keeps_no_reduced_costs():
     tree, _ = searching(30)
     assert tree._strategy.search.stops_at_few_arcs  # for which a node works them out
-    [(*_, waiting)] = tree._tree._open
-    assert "reduced_costs" not in vars(waiting.start.best)
+    kept = ["reduced_costs" in vars(waiting.start.best) for *_, waiting in tree._tree._open]
+    assert kept == [False, False]
