@@ -33,7 +33,7 @@ class Evaluation(Generic[Node]):
 
 
 class SearchTree(Generic[Node]):
-    """The open nodes. `on_bound` hears the least bound of all that are left, whenever one ends.
+    """The open nodes. `on_bound` hears the least bound left, at first and whenever one ends.
 
     Several threads may each `explore` the same tree. `work` is that of them all.
     """
@@ -65,6 +65,7 @@ class SearchTree(Generic[Node]):
 
         Only a dive keeps a node over a yield. So a caller that pauses holds up no other thread.
         """
+        self._report()
         node = None
         while True:
             node = node or self._take()
@@ -73,6 +74,7 @@ class SearchTree(Generic[Node]):
             else:
                 evaluation = evaluate(node)
                 node = self._replace(node, evaluation)
+                self._report()
                 yield evaluation.work
 
     def _take(self) -> Node | None:
@@ -84,10 +86,7 @@ class SearchTree(Generic[Node]):
             return node
 
     def _replace(self, done: Node, evaluation: Evaluation[Node]) -> Node | None:
-        """Put a node's children in its place, and report the least bound left.
-
-        Returns the child to dive into, if there is one.
-        """
+        """Put a node's children in its place; returns the one to dive into, if any."""
         children = list(evaluation.children)
         with self._lock:
             self.work += evaluation.work
@@ -98,6 +97,9 @@ class SearchTree(Generic[Node]):
                 heapq.heappush(self._open, (child.bound, rank, child))
             if node is not None:
                 self._taken[id(node)] = node
+        return node
+
+    def _report(self) -> None:
+        with self._lock:
             bound = min([self.open_bound, *(each.bound for each in self._taken.values())])
         self._on_bound(bound)
-        return node

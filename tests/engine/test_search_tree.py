@@ -24,9 +24,9 @@ CHILDREN = {
 @pytest.mark.parametrize(
     ("how", "order", "expected_bounds"),
     [
-        ({}, "root c d b a e", [1, 1, 1, 2, 5, math.inf]),
-        ({"dive": True}, "root a e c d b", [1, 1, 1, 1, 1, math.inf]),
-        ({"postponed": True}, "root b c d a e", [1, 1, 1, 2, 5, math.inf]),
+        ({}, "root c d b a e", [0, 1, 1, 1, 2, 5, math.inf]),
+        ({"dive": True}, "root a e c d b", [0, 1, 1, 1, 1, 1, math.inf]),
+        ({"postponed": True}, "root b c d a e", [0, 1, 1, 1, 2, 5, math.inf]),
     ],
 )
 def test_order(how, order, expected_bounds):
@@ -61,4 +61,4 @@ def test_an_explorer_that_pauses_leaves_all_nodes_to_the_others():
     other = tree.explore(lambda node: Evaluation())
     next(paused)
     assert (next(other), next(other)) == (0, 0)
-    assert bounds == [1, 7, math.inf] and tree.is_finished
+    assert bounds == [0, 1, 1, 7, math.inf] and tree.is_finished
