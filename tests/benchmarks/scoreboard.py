@@ -116,10 +116,9 @@ def mazes(_):
 
 
 def channel(_):
-    limits = {"burstein": 5, "joo6_16": 5, "deutsch": 20}
     return [
-        Case(DATA / "channel" / f"{name}.txt", limit, options={"model": "crossed"})
-        for name, limit in limits.items()
+        Case(DATA / "channel" / f"{name}.txt", limit, seeds, options={"model": "crossed"})
+        for name, limit, seeds in (("burstein", 5, 20), ("joo6_16", 5, 1), ("deutsch", 20, 1))
     ]
 
 
